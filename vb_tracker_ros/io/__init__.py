@@ -1,0 +1,1 @@
+"""Internal: bags, MOTChallenge folders, videos, parameter files and safe output."""
