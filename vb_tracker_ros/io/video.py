@@ -1,0 +1,151 @@
+"""Frames from a video file or a MOTChallenge folder, one at a time, and video output."""
+
+from __future__ import annotations
+
+import itertools
+import logging
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from vb_tracker_ros.errors import UserError
+from vb_tracker_ros.io.sequence import FRAME_RATES, SequenceFolder
+from vb_tracker_ros.tracking.limits import MAX_IMAGE_SIDE
+
+FALLBACK_FRAME_RATE = 30.0  # Hz, where a recording does not tell its own
+# Encoders that every OpenCV build with FFmpeg has; H.264 is missing from the wheels.
+_CODECS = {".mp4": "mp4v", ".m4v": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
+_IMAGE_SUFFIXES = {".jpg", ".jpeg", ".png", ".bmp", ".ppm", ".pgm", ".tif", ".tiff", ".webp"}
+_NOT_VIDEO_SUFFIXES = {".txt", ".csv", ".ini", ".json", ".yaml", ".md", ".srt", ".xml"}
+_log = logging.getLogger(__name__)
+
+
+class VideoReader:
+    """A video file whose frames are decoded as they are asked for, once."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        # FFmpeg would draw a text file as a film, and take a relative name with a colon for a URL.
+        self._capture = cv2.VideoCapture()
+        if path.suffix.lower() not in _NOT_VIDEO_SUFFIXES:
+            self._capture.open(str(path.resolve()))
+        found, self._first = self._capture.read()
+        if not found:
+            raise UserError(f"{path} is not a video that OpenCV can read")
+        self.image_size = _checked_size(path, self._first)
+        rate = self._capture.get(cv2.CAP_PROP_FPS)
+        self.frame_rate = rate if FRAME_RATES[0] <= rate <= FRAME_RATES[1] else FALLBACK_FRAME_RATE
+        self.length = max(int(self._capture.get(cv2.CAP_PROP_FRAME_COUNT)), 0)  # an estimate
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        found, image = True, self._first
+        try:
+            while found:
+                yield image
+                found, image = self._capture.read()
+        finally:
+            self._capture.release()
+
+
+class VideoWriter:
+    """Writes frames to a video file. Frames of another size are scaled to the first one's."""
+
+    def __init__(self, path: Path, frame_rate: float) -> None:
+        check_video_name(path)
+        self._path, self._frame_rate = path, frame_rate
+        self._writer = cv2.VideoWriter()
+        self._size = (0, 0)
+        self._count = 0
+
+    def write(self, image: np.ndarray) -> None:
+        """Add a BGR frame."""
+        if not self._count:
+            height, width = image.shape[:2]
+            self._size = (width + width % 2, height + height % 2)  # the codecs halve the colour
+            codec = cv2.VideoWriter.fourcc(*_CODECS[self._path.suffix.lower()])
+            rate = round(self._frame_rate, 2)  # MPEG-4 refuses a time base finer than 1/65535
+            if not self._writer.open(str(self._path.resolve()), codec, rate, self._size):
+                raise UserError(f"this OpenCV cannot write {self._path.name}; try an .avi file")
+        if image.shape[1::-1] != self._size:
+            image = cv2.resize(image, self._size)
+        self._writer.write(image)
+        self._count += 1
+
+    def __enter__(self) -> VideoWriter:
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        self._writer.release()
+        if error_type is None:
+            # OpenCV does not report a failed write, so count what reached the file.
+            written = cv2.VideoCapture(str(self._path.resolve())).get(cv2.CAP_PROP_FRAME_COUNT)
+            if written < max(self._count - 1, 1):  # Matroska's count is rounded from its duration
+                raise UserError(f"could not write all of {self._path.name}; is the disk full?")
+
+
+def check_video_name(path: Path) -> None:
+    """Refuse a name that does not tell which format to write."""
+    if path.suffix.lower() not in _CODECS:
+        raise UserError(f"{path}: a video's name must end in one of {', '.join(_CODECS)}")
+
+
+def sequence_images(sequence: SequenceFolder) -> Iterator[np.ndarray | None] | None:
+    """The image of each frame, None where it is unreadable. None if the folder has no frames."""
+    folder = sequence.path / sequence.image_folder
+    if files := _numbered_images(folder, sequence.length):
+        images = (_read_image(files.get(frame)) for frame in range(1, sequence.length + 1))
+        return _counting_gaps(folder, images, sequence.length)
+    for path in sorted(sequence.path.glob("video.*")):
+        if path.suffix.lower() not in _NOT_VIDEO_SUFFIXES:
+            padded = itertools.chain(VideoReader(path), itertools.repeat(None))
+            return _counting_gaps(path, padded, sequence.length)
+    return None
+
+
+def _numbered_images(folder: Path, length: int) -> dict[int, Path]:
+    """Map frames to files by the number in each name; a complete set may start at any number."""
+    files = {}
+    for path in sorted(folder.glob("[!.]*")):
+        if path.suffix.lower() in _IMAGE_SUFFIXES and (digits := re.findall("[0-9]+", path.stem)):
+            files[int(digits[-1])] = path
+    if len(files) == length:
+        return {frame: files[number] for frame, number in enumerate(sorted(files), 1)}
+    return {number + 1: path for number, path in files.items()} if 0 in files else files
+
+
+def _read_image(path: Path | None) -> np.ndarray | None:
+    if path is None:
+        return None
+    try:
+        image = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_COLOR)
+    except (OSError, cv2.error):
+        return None
+    if image is not None:
+        _checked_size(path, image)
+    return image
+
+
+def _checked_size(path: Path, image: np.ndarray) -> tuple[int, int]:
+    height, width = image.shape[:2]
+    if max(width, height) > MAX_IMAGE_SIDE:
+        raise UserError(f"{path} is {width}x{height}, past the limit of {MAX_IMAGE_SIDE} a side")
+    return width, height
+
+
+def _counting_gaps(
+    source: Path, images: Iterator[np.ndarray | None], length: int
+) -> Iterator[np.ndarray | None]:
+    missing, first = 0, 0
+    for frame, image in enumerate(itertools.islice(images, length), 1):
+        if image is None:
+            missing, first = missing + 1, first or frame
+        if missing and frame == length:  # before the last yield: nobody asks for one more
+            _log.warning(
+                "%s: %d of %d frames are missing or unreadable, from frame %d; "
+                "those were tracked on boxes alone",
+                *(source, missing, length, first),
+            )
+        yield image
