@@ -1,0 +1,1 @@
+"""Metrics and plots that compare tracks with ground truth. Internal: use `vb-tracker evaluate`."""
