@@ -1,0 +1,1 @@
+"""Internal: scripted scenes with known geometry, their pictures and their noisy detections."""
