@@ -1,0 +1,1 @@
+"""OpenCV's own person detectors, for a start with nothing to download. Internal."""

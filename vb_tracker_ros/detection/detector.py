@@ -1,0 +1,61 @@
+"""From an image to the boxes of each part."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from vb_tracker_ros.detection import opencv
+from vb_tracker_ros.detection.settings import DetectionSettings
+from vb_tracker_ros.errors import UserError
+
+# A panorama is scaled by its width instead, or a thin image would be blown up without bound.
+_MAX_ASPECT = 4
+
+
+class Detector:
+    """Runs those of the wanted detectors that this OpenCV has, and warns about the others."""
+
+    def __init__(self, settings: DetectionSettings, warn: Callable[[str], object]) -> None:
+        makers: dict[str, Callable[[], opencv.Finder]] = {
+            "face": opencv.haar_faces,
+            "upper_body": opencv.haar_upper_bodies,
+            "body": opencv.hog_bodies,
+        }
+        if settings.face_model:
+            makers["face"] = partial(opencv.yunet_faces, Path(settings.face_model).expanduser())
+        self._height = settings.search_height
+        self._finders: dict[str, opencv.Finder] = {}
+        missing = {}
+        for part in settings.parts:
+            try:
+                self._finders[part] = makers[part]()
+            except opencv.Unavailable as error:
+                missing[part] = str(error)
+        causes = "; ".join(dict.fromkeys(missing.values()))
+        if not self._finders:
+            raise UserError(causes or "parts names no detector")
+        if missing:
+            warn(f"no {' or '.join(missing)} detector: {causes}")
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The keys of what `detect` returns."""
+        return tuple(self._finders)
+
+    def detect(self, image: np.ndarray) -> dict[str, np.ndarray]:
+        """Find K x 5 boxes of each part in an 8-bit BGR or grey image, in its own pixels."""
+        height, width = image.shape[:2]
+        scale = self._height / max(height, width / _MAX_ASPECT)
+        size = (max(round(width * scale), 1), max(round(height * scale), 1))
+        image = cv2.resize(
+            image, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR
+        )
+        if image.ndim == 2:
+            image = cv2.cvtColor(image, cv2.COLOR_GRAY2BGR)
+        back = (width / size[0], height / size[1]) * 2 + (1.0,)
+        return {part: find(image) * back for part, find in self._finders.items()}

@@ -1,0 +1,1 @@
+"""From pixels to metres: calibration, depth, tf, the target and markers. Internal."""
