@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -65,6 +66,16 @@ def corners(rows: np.ndarray) -> np.ndarray:
     return boxes
 
 
+def boxes_by_frame(rows: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield the `corners` in frames 1, 2, ... of sorted rows, and empty ones for ever after."""
+    frames, boxes = rows[:, FRAME].copy(), corners(rows)
+    start = 0
+    for frame in itertools.count(1):
+        end = int(frames.searchsorted(frame + 0.5))
+        yield boxes[start:end]
+        start = end
+
+
 def box_row(frame: int, identity: int, box: Sequence[float], confidence: float) -> Row:
     """The row for a box given by its corners."""
     x1, y1, x2, y2 = box
@@ -79,10 +90,15 @@ def print_rows(file: TextIO, rows: Iterable[Sequence[float]]) -> None:
         file.write(f"{frame:.0f},{identity:.0f},{box},{round(confidence, 3):g},{rest}\n")
 
 
-def write_rows(path: Path, rows: Iterable[Sequence[float]]) -> None:
-    """Write a whole file with `print_rows`."""
+def new_file(path: Path) -> TextIO:
+    """Open a file for `print_rows`, making its folder."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="ascii", newline="\n") as file:
+    return path.open("w", encoding="ascii", newline="\n")
+
+
+def write_rows(path: Path, rows: Iterable[Sequence[float]]) -> None:
+    """Write a whole file."""
+    with new_file(path) as file:
         print_rows(file, rows)
 
 

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from vb_tracker_ros.errors import UserError
+from vb_tracker_ros.io.bag_layout import BARE_SUFFIXES
 
 
 @contextlib.contextmanager
@@ -47,7 +48,7 @@ def _check(path: Path, target: Path, replace: bool, inputs: Iterable[Path]) -> N
     if not replace:
         if target.samefile("."):  # a shell would be left in the folder that was replaced
             raise UserError(f"{path} is the current folder; name a new one for the output")
-        if path.suffix in (".mcap", ".db3") or not target.is_dir() or any(target.iterdir()):
+        if path.suffix in BARE_SUFFIXES or not target.is_dir() or any(target.iterdir()):
             raise UserError(f"{path} already exists; remove it or choose another name")
     elif not target.is_file():
         raise UserError(f"cannot write {path}: it exists and is not a file")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import difflib
+import itertools
 import logging
 import math
 from collections.abc import Iterator
@@ -61,14 +62,12 @@ class SequenceFolder:
     def read_detections(self, file: Path) -> Iterator[np.ndarray]:
         """Read a detection file at once, and yield the K x 5 boxes of each frame."""
         rows = mot.read_rows(file)
-        frames, boxes = rows[:, mot.FRAME].copy(), mot.corners(rows)
-        if late := np.count_nonzero(frames > self.length):
+        if late := np.count_nonzero(rows[:, mot.FRAME] > self.length):
             _log.warning(
                 "%s: ignored %d rows after frame %d, the seqLength in %s",
                 *(file, late, self.length, INFO_FILE),
             )
-        ends = np.searchsorted(frames, np.arange(self.length + 1), side="right")
-        return (boxes[ends[frame] : ends[frame + 1]] for frame in range(self.length))
+        return itertools.islice(mot.boxes_by_frame(rows), self.length)
 
     def write_info(self) -> None:
         """Write `seqinfo.ini`."""

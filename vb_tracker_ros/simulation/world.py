@@ -113,10 +113,14 @@ class Camera:
         focal, (width, height) = self.focal_length, self.image_size
         return np.array([[focal, 0, width / 2], [0, focal, height / 2], [0, 0, 1]])
 
+    def pan_angle(self, time: float) -> float:
+        """In radians to the left."""
+        times, angles = zip(*self.pan, strict=True)
+        return math.radians(np.interp(time, times, angles))
+
     def rotation(self, time: float) -> np.ndarray:
         """From the optical frame (x right, y down, z ahead) to the world."""
-        times, angles = zip(*self.pan, strict=True)
-        angle = math.radians(np.interp(time, times, angles))
+        angle = self.pan_angle(time)
         cos, sin = math.cos(angle), math.sin(angle)
         return np.array([[cos, 0, -sin], [sin, 0, cos], [0, -1, 0]])
 

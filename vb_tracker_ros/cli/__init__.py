@@ -1,0 +1,1 @@
+"""Internal: the code behind the `vb-tracker` command."""

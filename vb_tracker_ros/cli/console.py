@@ -1,0 +1,46 @@
+"""What the commands tell the user, all on standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
+_CLEAR_LINE = "\r\x1b[K"  # takes a progress bar away; it redraws itself below
+
+
+def say(text: str) -> None:
+    """Print one line. Names from files and bags cannot break it or steer the terminal."""
+    line = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+    print(f"{_CLEAR_LINE if sys.stderr.isatty() else ''}vb-tracker: {line}", file=sys.stderr)
+
+
+def progress(items: Iterable[_Item], total: int, unit: str) -> Iterator[_Item]:
+    """Pass the items on, with a progress bar if someone is watching. A total of 0 is unknown."""
+    if not sys.stderr.isatty():
+        yield from items
+        return
+    from tqdm import tqdm
+
+    columns, rows = shutil.get_terminal_size()  # tqdm shows nothing on a terminal of no size
+    yield from tqdm(items, total=total or None, unit=unit, ncols=columns or 80, nrows=rows or 24)
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(f"warning: {record.getMessage()}")
+
+
+@contextlib.contextmanager
+def showing_warnings() -> Iterator[None]:
+    """Show what the package logs during the block."""
+    logger, handler = logging.getLogger("vb_tracker_ros"), _Warnings(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
