@@ -1,6 +1,6 @@
 # One person at the stamp of the TrackedPersonArray that holds them.
 
-# From 1. Kept when the person leaves and returns; never given to anyone else while the node runs.
+# From 1. Kept when the person leaves and returns, and not reused until the node is cleaned up.
 uint64 id
 
 # Detected just now.
@@ -49,7 +49,7 @@ uint8 SOURCE_SIZE=2
 uint8 SOURCE_PREDICTED=3
 uint8 position_source
 
-# The centre of the head in the array's header.frame_id, in metres, and its velocity in m/s.
+# The head, in the array's header.frame_id, in metres, and its velocity in m/s.
 geometry_msgs/Point position
 geometry_msgs/Vector3 velocity
 # Row-major 3x3 over x, y, z, in m^2 and (m/s)^2.

@@ -1,0 +1,77 @@
+"""Looks at the counts now and then, and says what to change when boxes come to nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from vb_tracker_ros.pipeline.config import Config
+from vb_tracker_ros.pipeline.frames import FrameTracker
+from vb_tracker_ros.pipeline.inputs import Input
+from vb_tracker_ros.pipeline.matching import present
+from vb_tracker_ros.pipeline.notices import Notices
+from vb_tracker_ros.pipeline.stamps import SECOND
+
+OTHER_CLASS = "other class"
+
+_PERIOD = SECOND
+_PATIENCE = 2  # reviews in a row that must find the same thing
+_PERSISTENT = 5  # boxes in one period: fewer are false alarms that should come to nothing
+
+
+@dataclass
+class _Seen:
+    boxes: int = 0
+    filtered: int = 0
+    refused: float = 0
+    fruitless: int = 0  # reviews in a row
+
+
+class Health:
+    """Warns of class filters that match nothing, and of boxes that never become people."""
+
+    def __init__(self, detectors: Iterable[Input], notices: Notices) -> None:
+        self._seen = {source: _Seen() for source in detectors}
+        self._notices = notices
+        self._due = 0
+        self._ever_tracked = False
+
+    def review(self, now: int, config: Config, frames: FrameTracker) -> None:
+        """Look, if it is time to."""
+        self._ever_tracked = self._ever_tracked or bool(present(frames.last.persons))
+        if now < self._due:
+            return
+        self._due = now + _PERIOD
+        for subject, text in frames.space.problems().items():
+            self._notices.warn(None, subject, text)
+        report = frames.tracker.report()
+        for source, before in self._seen.items():
+            drops = {
+                k: n for k, n in report.get(source.name, {}).items() if k.startswith("dropped")
+            }
+            source.tracker_drops = {reason: int(count) for reason, count in drops.items() if count}
+            filtered = source.counts[f"dropped: {OTHER_CLASS}"]
+            after = _Seen(source.boxes, filtered, sum(drops.values()), before.fruitless + 1)
+            problem = self._problem(source, before, after, config)
+            if problem is None:
+                after.fruitless = 0
+            elif after.fruitless >= _PATIENCE:
+                self._notices.warn(source, *problem)
+            self._seen[source] = after
+
+    def _problem(
+        self, source: Input, before: _Seen, after: _Seen, config: Config
+    ) -> tuple[str, str] | None:
+        name, new = f"detector.{source.name}", after.boxes - before.boxes
+        classes = list(config.detectors[source.name].input.classes)
+        if not after.boxes and after.filtered > before.filtered:
+            return "filter", f"no box is of {classes}. Set {name}.classes to a class id seen."
+        if new and after.refused - before.refused >= new:
+            advice = f"Check {name}.min_score, {name}.coordinates and image_size."
+            return "refused", f"every box is dropped. {advice}"
+        if new >= _PERSISTENT and not self._ever_tracked:
+            advice = f"They may be scattered, score too low, or not be what {name}.part says."
+            return "fruitless", f"boxes arrive, but nobody is tracked. {advice}"
+        if new and not any(classes) and len(source.classes) > 1:
+            return "mixed", f"boxes of every class are taken for people. Set {name}.classes."
+        return None

@@ -1,0 +1,219 @@
+"""Messages in, results out. The node and the offline commands both run this."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from vb_tracker_ros.pipeline import images
+from vb_tracker_ros.pipeline.alignment import MAX_WAITING_FRAMES, Aligner, Frame
+from vb_tracker_ros.pipeline.config import Config
+from vb_tracker_ros.pipeline.detections import look_normalized
+from vb_tracker_ros.pipeline.frames import FrameTracker
+from vb_tracker_ros.pipeline.health import Health
+from vb_tracker_ros.pipeline.inputs import Item
+from vb_tracker_ros.pipeline.intake import Intake
+from vb_tracker_ros.pipeline.notices import Notices
+from vb_tracker_ros.pipeline.result import Result
+from vb_tracker_ros.pipeline.silence import Silence
+from vb_tracker_ros.pipeline.stamps import SECOND, nanoseconds
+from vb_tracker_ros.pipeline.timeline import Timeline
+
+MAX_BACKLOG = SECOND // 2
+"""How long complete frames may queue for the tracker. A burst is worked off; past this, only
+the newest frame is tracked until the tracker keeps up again."""
+
+
+class Pipeline:
+    """Aligns, decodes and tracks. Times are nanoseconds, and arrival times are the caller's.
+
+    Recorded messages go through `replay`, and frames that are already arrays through `process`.
+    A live caller uses `receive`, and calls `step` whenever the `deadline` has come. It may give
+    the `clock` that the stamps follow, and its own way to `decode` images.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        warn: Callable[[str], None] = lambda text: None,
+        clock: Callable[[], int] = lambda: 0,
+        decode: Callable[[Any], np.ndarray] = images.decode,
+    ) -> None:
+        self.notices = Notices(warn)
+        self.frames = FrameTracker(config, self.notices)
+        self.intake = Intake(config, self.frames.space, self._place, self.notices)
+        self.counts = {"frames": 0, "resets": 0, "dropped: overload": 0}
+        self.shows_images = True
+        """Whether anyone looks at the images of results made in silence."""
+        self._clock, self._decode = clock, decode
+        self._aligner = Aligner(
+            self.intake.detectors, self.notices, self.frames.space.awaits_transforms
+        )
+        self._timeline = Timeline(self._aligner.add, self._restart, self.notices)
+        self._silence = Silence(clock)
+        self._health = Health(self.intake.detectors, self.notices)
+        self._ready: deque[tuple[int, Frame | None]] = deque()  # since when; None: time went back
+        self._overloaded = False
+        self._now = 0
+        self.configure(config)
+
+    def configure(self, config: Config) -> None:
+        """Apply the settings that may change while running."""
+        self.intake.config = config
+        self.frames.configure(config)
+        self._aligner.max_delay = nanoseconds(config.pipeline.max_delay)
+        self._aligner.tolerance = nanoseconds(config.pipeline.stamp_tolerance)
+        self._silence.timeout = nanoseconds(config.tracker.timeout)
+
+    def process(
+        self, stamp: int, boxes: Mapping[str, np.ndarray], image: np.ndarray | None = None
+    ) -> Result:
+        """Track one frame, given as K x 5 boxes by detector and a BGR image."""
+        self._set_time(stamp)
+        for source in self.intake.detectors:
+            if source.name in boxes:
+                source.resolved_topic = ""
+                source.note(stamp)
+                source.boxes += len(boxes[source.name])
+        return self._track(stamp, boxes, image)
+
+    def replay(self, messages: Iterable[tuple[str, Any, int]]) -> Iterator[Result]:
+        """Track (topic, message, arrival) as the node would, if it were never short of time."""
+        for topic, message, arrival in messages:
+            while (due := self.deadline()) is not None and due <= max(arrival, self._now):
+                if result := self.step(due):
+                    yield result
+            self.receive(topic, message, arrival)
+        self._timeline.settle()
+        self._release(None)
+        while self._ready:
+            if result := self.step(self._now):
+                yield result
+
+    def receive(self, topic: str, message: Any, arrival: int) -> None:
+        """Queue a message of one of `Config.inputs`. This is quick: `step` does the work."""
+        self._set_time(arrival)
+        self.intake.receive(topic, message, self._now)
+
+    def deadline(self) -> int | None:
+        """Say when `step` next has work, unless a message comes first."""
+        if self._ready:
+            return self._now
+        waits = [
+            due for due in (self._timeline.deadline(), self._aligner.deadline()) if due is not None
+        ]
+        if waits:
+            return min(waits)
+        return self._silence.deadline(bool(self.frames.last.persons), self._idle_image())
+
+    def step(self, now: int, shed: bool = False) -> Result | None:
+        """Do the next piece of work that is due. With `shed`, drop frames if falling behind."""
+        self._set_time(now)
+        if (due := self._timeline.deadline()) is not None and due <= self._now:
+            self._timeline.settle()
+        self._release(self._now)
+        if shed:
+            self._shed()
+        if self._ready:
+            _, frame = self._ready.popleft()
+            if frame:
+                return self._track_frame(frame)
+            self.counts["resets"] += 1
+            self.frames.reset()
+        elif (due := self.deadline()) is not None and due <= self._now:
+            image = self._idle_image()
+            is_new = self._silence.is_new(image)
+            if (stamp := self._silence.tick(self._now, image)) is not None:
+                return self.frames.age(stamp, self._read(image if is_new else None, self._decode))
+        return None
+
+    def review(self, now: int) -> None:
+        """Bring the warnings up to date. Tracking a frame also does."""
+        self._set_time(now)
+        self._health.review(self._now, self.intake.config, self.frames)
+
+    def summary(self) -> dict[str, dict[str, Any]]:
+        """For each input by name: its messages, rate, delay, drops and what was learned of it."""
+        clock = self._clock()
+        learned = self.frames.tracker.report()
+        return {
+            source.name: source.summary(self._now, clock and clock - self._now)
+            | (learned.get(source.name, {}) if source in self.intake.detectors else {})
+            for source in self.intake.inputs
+        }
+
+    def _set_time(self, now: int) -> None:
+        self._now = self.notices.now = max(now, self._now)
+
+    def _place(self, item: Item) -> None:
+        self._timeline.add(item)
+
+    def _release(self, now: int | None) -> None:
+        """Queue the frames that are due at `now`; with None, all of them."""
+        while (due := self._aligner.deadline()) is not None and (now is None or due <= now):
+            self._ready.append((self._now, self._aligner.pop()))
+
+    def _restart(self) -> None:
+        self._release(None)
+        self._aligner.restart()
+        self._ready.append((self._now, None))
+        self.notices.log("Time went back, as when a bag loops: the tracker is reset.")
+
+    def _shed(self) -> None:
+        if len(self._ready) <= 1:
+            self._overloaded = False
+            return
+        is_behind = self._now - self._ready[0][0] > MAX_BACKLOG
+        if self._overloaded or is_behind or len(self._ready) > MAX_WAITING_FRAMES:
+            *older, newest = self._ready
+            restarts = [entry for entry in older if entry[1] is None]
+            self._ready, self._overloaded = deque([*restarts[:1], newest]), True
+            self.counts["dropped: overload"] += len(older) - len(restarts)
+            advice = (
+                "Lower the detectors' rate or the number of their boxes, or turn use_images off."
+            )
+            text = f"Frames come faster than they can be tracked; the older are dropped. {advice}"
+            self.notices.warn(None, "overload", text)
+
+    def _idle_image(self) -> Item | None:
+        return self._aligner.newest_image() if self.shows_images else None
+
+    def _read(self, item: Item | None, reader: Callable[[Any], np.ndarray]) -> np.ndarray | None:
+        if item is None:
+            return None
+        try:
+            return reader(item.content)
+        except images.BadImage as error:
+            item.source.drop(error.reason)
+            self.notices.warn(item.source, error.reason, f"{error}. Tracking goes on without it.")
+            return None
+
+    def _track_frame(self, frame: Frame) -> Result:
+        self._silence.end(frame.stamp, frame.arrival)
+        names = [frame.image.content.header.frame_id] if frame.image else []
+        names += [item.content.frame_id for item in frame.detections]
+        return self._track(
+            frame.stamp,
+            {item.source.name: item.content.rows for item in frame.detections},
+            self._read(frame.image, self._decode),
+            depth=self._read(frame.depth, images.pixels),
+            camera_frame=next(filter(None, names), ""),
+            ages={item.source.name: frame.stamp - item.stamp for item in frame.detections},
+        )
+
+    def _track(
+        self, stamp: int, boxes: Mapping[str, np.ndarray], image: np.ndarray | None, **more: Any
+    ) -> Result:
+        result = self.frames.track(stamp, boxes, image, **more)
+        self.counts["frames"] += 1
+        for source in self.intake.detectors:
+            if source.name in boxes and look_normalized(result.boxes[source.name]):
+                advice = f"Set detector.{source.name}.coordinates to normalized."
+                self.notices.warn(
+                    source, "normalized", f"its boxes look normalised, 0 to 1. {advice}"
+                )
+        self.review(self._now)
+        return result
