@@ -11,6 +11,7 @@ from typing import TypeVar
 
 _Item = TypeVar("_Item")
 _CLEAR_LINE = "\r\x1b[K"  # takes a progress bar away; it redraws itself below
+_USUAL_COLUMNS, _USUAL_ROWS = 80, 24
 
 
 def say(text: str) -> None:
@@ -19,15 +20,19 @@ def say(text: str) -> None:
     print(f"{_CLEAR_LINE if sys.stderr.isatty() else ''}vb-tracker: {line}", file=sys.stderr)
 
 
-def progress(items: Iterable[_Item], total: int, unit: str) -> Iterator[_Item]:
+@contextlib.contextmanager
+def progress(items: Iterable[_Item], total: int, unit: str) -> Iterator[Iterable[_Item]]:
     """Pass the items on, with a progress bar if someone is watching. A total of 0 is unknown."""
     if not sys.stderr.isatty():
-        yield from items
+        yield items
         return
     from tqdm import tqdm
 
-    columns, rows = shutil.get_terminal_size()  # tqdm shows nothing on a terminal of no size
-    yield from tqdm(items, total=total or None, unit=unit, ncols=columns or 80, nrows=rows or 24)
+    # Left to itself, tqdm shows nothing on a terminal that reports no size, as a serial one does.
+    columns, rows = shutil.get_terminal_size()
+    size = {"ncols": columns or _USUAL_COLUMNS, "nrows": rows or _USUAL_ROWS}
+    with tqdm(items, total=total or None, unit=f" {unit}", **size) as bar:
+        yield bar
 
 
 class _Warnings(logging.Handler):

@@ -47,8 +47,10 @@ def run(args: argparse.Namespace) -> None:
 
     scene = cocktail_party(args.seed, args.duration)
     images = not args.no_images
-    with staged(args.output, replace=False) as draft:
-        frames = console.progress(scene.frames(), scene.length, " frames")
+    with (
+        staged(args.output, replace=False) as draft,
+        console.progress(scene.frames(), scene.length, "frames") as frames,
+    ):
         if args.format == "sequence":
             recording.write_sequence(scene, draft, images=images, frames=frames)
         else:

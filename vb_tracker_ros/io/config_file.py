@@ -112,8 +112,8 @@ def _node_name(path: Path, patterns: list[str], namespace: str | None) -> str:
         space, _, name = pattern.rpartition("/")
         if name in (NODE_NAME, "*", "**") and not pattern.startswith("/**") and pattern != "/*":
             spaces.add(space.replace("/**", ""))
-    if len(spaces) > 1 and "" not in spaces:
-        listed = ", ".join(sorted(spaces))
+    if len(spaces) > 1:
+        listed = ", ".join(space or "/" for space in sorted(spaces))
         raise UserError(f"{path} has trackers in {listed}; choose one with --namespace")
     return f"{min(spaces, default='')}/{NODE_NAME}"
 

@@ -76,7 +76,7 @@ def boxes_by_frame(rows: np.ndarray) -> Iterator[np.ndarray]:
         start = end
 
 
-def box_row(frame: int, identity: int, box: Sequence[float], confidence: float) -> Row:
+def box_row(frame: int, identity: int, box: Iterable[float], confidence: float) -> Row:
     """The row for a box given by its corners."""
     x1, y1, x2, y2 = box
     return frame, identity, x1, y1, x2 - x1, y2 - y1, confidence

@@ -57,10 +57,10 @@ def salvage(path: Path) -> Iterator[Record]:
 
 def unpack_file(source: Path, target: Path) -> None:
     """Undo zstd compression, as far as the file goes."""
-    with zstd.open(source) as packed, target.open("wb") as unpacked:
-        with contextlib.suppress(EOFError, zstd.ZstdError):
-            while block := packed.read1(_BLOCK):
-                unpacked.write(block)
+    cut_short = contextlib.suppress(EOFError, zstd.ZstdError)
+    with zstd.open(source) as packed, target.open("wb") as unpacked, cut_short:
+        while block := packed.read1(_BLOCK):
+            unpacked.write(block)
 
 
 def unpack_message(data: bytes) -> bytes:

@@ -100,6 +100,12 @@ def read_sequence(folder: Path) -> SequenceFolder:
     )
 
 
+def own_files(folder: Path) -> list[Path]:
+    """The files that a sequence folder is made of, as against results that are kept in it."""
+    patterns = (INFO_FILE, "gt/*", "det/*", "img1/*", "video.*")
+    return [file for pattern in patterns for file in folder.glob(pattern)]
+
+
 def _read_entries(path: Path) -> dict[str, tuple[int, str]]:
     """Map the lower-case keys of [Sequence] to line and value: configparser forgets the line."""
     entries: dict[str, tuple[int, str]] = {}

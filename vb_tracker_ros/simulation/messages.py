@@ -9,26 +9,21 @@ from typing import Any
 import numpy as np
 
 from vb_tracker_ros.io.message_types import message_class
+from vb_tracker_ros.pipeline.messages import Builder
 from vb_tracker_ros.simulation.world import Camera
 
 WORLD_FRAME = "world"
 CAMERA_FRAME = "camera_optical_frame"
+_BUILDER = Builder(message_class)
 
 
 def detections(boxes: np.ndarray, stamp: int, ids: Sequence[str] | None = None) -> Any:
     """A `Detection2DArray` of K x 5 corners and scores."""
     header = _header(stamp)
-    origin = _new("geometry_msgs/Point", 0.0, 0.0, 0.0)
-    pose = _new("geometry_msgs/Pose", origin, _new("geometry_msgs/Quaternion", 0.0, 0.0, 0.0, 1.0))
-    no_pose = _new("geometry_msgs/PoseWithCovariance", pose, np.zeros(36))
-    items = []
-    for (x1, y1, x2, y2, score), name in zip(boxes.tolist(), ids or [""] * len(boxes), strict=True):
-        middle = _new("vision_msgs/Point2D", (x1 + x2) / 2, (y1 + y2) / 2)
-        centre = _new("vision_msgs/Pose2D", middle, 0.0)
-        box = _new("vision_msgs/BoundingBox2D", centre, x2 - x1, y2 - y1)
-        hypothesis = _new("vision_msgs/ObjectHypothesis", "person", score)
-        result = _new("vision_msgs/ObjectHypothesisWithPose", hypothesis, no_pose)
-        items.append(_new("vision_msgs/Detection2D", header, [result], box, name))
+    items = [
+        _BUILDER.detection(header, box[:4], "person", box[4], name)
+        for box, name in zip(boxes, ids or [""] * len(boxes), strict=True)
+    ]
     return _new("vision_msgs/Detection2DArray", header, items)
 
 
@@ -79,7 +74,7 @@ def camera_pose(camera: Camera, time: float, stamp: int) -> Any:
 
 
 def _header(stamp: int, frame: str = CAMERA_FRAME) -> Any:
-    return _new("std_msgs/Header", _new("builtin_interfaces/Time", *divmod(stamp, 10**9)), frame)
+    return _BUILDER.header(stamp, frame)
 
 
 def _new(name: str, *fields: Any) -> Any:

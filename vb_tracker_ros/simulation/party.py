@@ -36,7 +36,7 @@ def cocktail_party(seed: int = 0, duration: float = DURATION) -> Scene:
     random = np.random.default_rng(seed)
     outfits = random.permutation(len(WARDROBE))
     stops: list[_Stop] = [(0.0, np.inf, _HIDDEN)]
-    actors = []
+    actors: list[Actor] = []
     for lane, script, outfit in zip(_LANES, _SCRIPTS, outfits, strict=False):
         height = random.uniform(*_HEIGHTS)
         guest = _Guest(lane, stops, np.random.default_rng((seed, len(actors))))

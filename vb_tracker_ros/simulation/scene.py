@@ -56,7 +56,7 @@ class Scene:
     actors: Sequence[Actor]
     duration: float
     frame_rate: float = 15.0
-    camera: Camera = Camera()
+    camera: Camera = field(default_factory=Camera)
     pillars: Sequence[Pillar] = ()
     detectors: Mapping[str, SimulatedDetector] = field(default_factory=NOISY_DETECTORS.copy)
     blank_walls: bool = False

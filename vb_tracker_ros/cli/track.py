@@ -1,0 +1,95 @@
+"""`vb-tracker track`: run the node's pipeline over a bag, a MOTChallenge folder or a video."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+from pathlib import Path
+
+from vb_tracker_ros.cli import console
+from vb_tracker_ros.errors import UserError
+from vb_tracker_ros.io.bag_layout import is_bag
+from vb_tracker_ros.tracking.person import PARTS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    add("input", metavar="INPUT", type=Path, help="a ROS 2 bag, a MOTChallenge folder or a video")
+    add(
+        "-o", "--output", required=True, type=Path,
+        help="NAME.txt for MOTChallenge rows; any other name gives a bag with the node's topics",
+    )  # fmt: skip
+    add(
+        "--detections", metavar="PART=FILE", type=_part_and_file, action="append", default=[],
+        help=f"MOTChallenge boxes of a part ({', '.join(PARTS)}); may repeat. The detector is "
+        "named after the file. Default: det/det.txt, or det/PART.txt",
+    )  # fmt: skip
+    add("--config", metavar="FILE", type=Path, help="the node's YAML parameter file")
+    add("--model", choices=("default", "paper"), help="overrides the parameter of that name")
+    add("--no-images", action="store_true", help="track on boxes alone")
+    add("--box", choices=PARTS, default="body", help="the box in a .txt output (default: body)")
+    add("--video", metavar="FILE", type=Path, help="also write an annotated .mp4 or .avi")
+    add("--timeline", metavar="FILE", type=Path, help="also plot each person's visibility")
+    add(
+        "--namespace", metavar="NAME", type=_namespace,
+        help="the node's namespace, for a bag or a config that has several",
+    )  # fmt: skip
+    add = parser.add_argument_group("built-in detectors").add_argument
+    add("--detect", action="store_true", help="run them on a folder's frames, as on a video")
+    add("--face-model", metavar="FILE", type=Path, help="a YuNet ONNX file to find faces with")
+    add("--search-height", metavar="PIXELS", type=int, help="the height that they scale images to")
+
+
+def run(args: argparse.Namespace) -> None:
+    """Track the whole input, and write every output or none."""
+    # Imported here so that --help and a mistyped option answer at once.
+    from vb_tracker_ros.cli.outputs import open_outputs
+
+    if not args.input.exists():
+        raise UserError(f"{args.input} does not exist")
+    frames = 0
+    ids: set[int] = set()
+    with contextlib.ExitStack() as stack:
+        if _reads_bag(args):
+            from vb_tracker_ros.cli.bag_source import open_bag
+
+            source = stack.enter_context(open_bag(args))
+        else:
+            from vb_tracker_ros.cli.frame_source import open_frames
+
+            source = open_frames(args)
+        outputs = stack.enter_context(open_outputs(args, source))
+        for step in stack.enter_context(contextlib.closing(source.steps)):
+            for write in outputs:
+                write(step)
+            frames = step.frame
+            ids.update(person.id for person in step.result.persons)
+    source.report_drops()
+    people = "1 person" if len(ids) == 1 else f"{len(ids)} people"
+    console.say(f"tracked {people} in {frames} frames: {args.output}")
+
+
+def _reads_bag(args: argparse.Namespace) -> bool:
+    """A simulated bag is a MOTChallenge folder too: --detections chooses that side of it."""
+    is_sequence = (args.input / "seqinfo.ini").exists()
+    if args.input.is_dir() and not is_sequence and not is_bag(args.input):
+        raise UserError(
+            f"{args.input} is neither a bag nor a MOTChallenge folder: "
+            "it has no metadata.yaml, .mcap, .db3 or seqinfo.ini"
+        )
+    return is_bag(args.input) and not (is_sequence and args.detections)
+
+
+def _namespace(text: str) -> str:
+    """As a prefix: /front, or nothing for the root."""
+    return f"/{text.strip('/')}".rstrip("/")
+
+
+def _part_and_file(text: str) -> tuple[str, Path]:
+    part, _, file = text.partition("=")
+    if part not in PARTS or not file:
+        raise argparse.ArgumentTypeError(
+            f"expected PART=FILE, where PART is one of {', '.join(PARTS)}, not {text!r}"
+        )
+    return part, Path(file).expanduser()  # the shell leaves a ~ after the = alone
