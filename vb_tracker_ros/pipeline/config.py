@@ -52,7 +52,7 @@ class Config:
         values = {name: value for name, value in values.items() if value is not None}
         pipeline = replaced(PipelineSettings(), values)
         names = pipeline.detectors
-        if not 0 < len(names) <= MAX_DETECTORS or len(set(names) - {""}) < len(names):
+        if not 0 < len(names) <= MAX_DETECTORS or len(set(names)) < len(names):
             raise SettingError(
                 f"detectors must be 1 to {MAX_DETECTORS} different names, not {list(names)!r:.80}"
             )
@@ -130,12 +130,15 @@ def _declaration(name: str) -> Declaration | None:
 
 
 def _tidied(name: str, value: Any) -> Any:
-    """Accept what people write for a list of text: one item alone, or class numbers unquoted."""
+    """Accept what people write for a list of text: one item alone, or class numbers unquoted.
+
+    ROS cannot hold an empty list, so `[""]` stands for one.
+    """
     declaration = _declaration(name)
     if declaration and isinstance(declaration.default, tuple) and declaration.kind is str:
         items = [value] if type(value) in (str, int) else value
         if isinstance(items, (list, tuple)):
-            return [str(item) if type(item) is int else item for item in items]
+            return [str(item) if type(item) is int else item for item in items if item != ""]
     return value
 
 

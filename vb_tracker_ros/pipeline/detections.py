@@ -63,7 +63,7 @@ def read(message: Any) -> Detections:
 
 def select(detections: Detections, classes: Sequence[str]) -> np.ndarray:
     """Return x1, y1, x2, y2 and score of the boxes of `classes`, or of all if there are none."""
-    wanted = {name.strip().casefold() for name in classes} - {""}
+    wanted = {name.strip().casefold() for name in classes}
     rows = []
     for (x, y, width, height), hypotheses in zip(detections.geometry, detections.hypotheses):
         scores = [s for name, s in hypotheses if not wanted or name.strip().casefold() in wanted]

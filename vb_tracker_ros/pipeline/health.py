@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vb_tracker_ros.pipeline.config import Config
 from vb_tracker_ros.pipeline.frames import FrameTracker
-from vb_tracker_ros.pipeline.inputs import Input
+from vb_tracker_ros.pipeline.inputs import Input, Kind
 from vb_tracker_ros.pipeline.matching import present
 from vb_tracker_ros.pipeline.notices import Notices
 from vb_tracker_ros.pipeline.stamps import SECOND
@@ -17,6 +18,8 @@ OTHER_CLASS = "other class"
 _PERIOD = SECOND
 _PATIENCE = 2  # reviews in a row that must find the same thing
 _PERSISTENT = 5  # boxes in one period: fewer are false alarms that should come to nothing
+_LOSS_REVIEWS = 3  # over which images are counted against detections
+_ENOUGH_IMAGES = 0.7  # of the frames that the fastest detector reported on
 
 
 @dataclass
@@ -30,8 +33,10 @@ class _Seen:
 class Health:
     """Warns of class filters that match nothing, and of boxes that never become people."""
 
-    def __init__(self, detectors: Iterable[Input], notices: Notices) -> None:
-        self._seen = {source: _Seen() for source in detectors}
+    def __init__(self, inputs: Sequence[Input], notices: Notices) -> None:
+        self._seen = {source: _Seen() for source in inputs if source.kind is Kind.DETECTIONS}
+        self._cameras = [each for each in inputs if each.kind in (Kind.IMAGE, Kind.COMPRESSED)]
+        self._tally: deque[tuple[int, int]] = deque(maxlen=_LOSS_REVIEWS + 1)  # frames, images
         self._notices = notices
         self._due = 0
         self._ever_tracked = False
@@ -44,6 +49,7 @@ class Health:
         self._due = now + _PERIOD
         for subject, text in frames.space.problems().items():
             self._notices.warn(None, subject, text)
+        self._count_images()
         report = frames.tracker.report()
         for source, before in self._seen.items():
             drops = {
@@ -59,6 +65,17 @@ class Health:
                 self._notices.warn(source, *problem)
             self._seen[source] = after
 
+    def _count_images(self) -> None:
+        camera = max(self._cameras, key=lambda source: source.messages, default=None)
+        if camera is None or not camera.messages:
+            return
+        frames = max(source.messages for source in self._seen)
+        self._tally.append((frames, sum(source.messages for source in self._cameras)))
+        frames, images = (new - old for old, new in zip(self._tally[0], self._tally[-1]))
+        if len(self._tally) > _LOSS_REVIEWS and 0 < images < _ENOUGH_IMAGES * frames:
+            advice = "Large images need larger DDS buffers: see docs/network.md."
+            self._notices.warn(camera, "lost", f"only {images} came for {frames} frames. {advice}")
+
     def _problem(
         self, source: Input, before: _Seen, after: _Seen, config: Config
     ) -> tuple[str, str] | None:
@@ -72,6 +89,6 @@ class Health:
         if new >= _PERSISTENT and not self._ever_tracked:
             advice = f"They may be scattered, score too low, or not be what {name}.part says."
             return "fruitless", f"boxes arrive, but nobody is tracked. {advice}"
-        if new and not any(classes) and len(source.classes) > 1:
+        if new and not classes and len(source.classes) > 1:
             return "mixed", f"boxes of every class are taken for people. Set {name}.classes."
         return None

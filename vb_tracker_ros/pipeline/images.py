@@ -88,6 +88,7 @@ def decode(message: Any, view: Callable[[Any], np.ndarray] = pixels) -> np.ndarr
     try:
         if hasattr(message, "format"):
             return _decompressed(message)
+        _check_size(message.width, message.height)
         return _converted(view(message), message.encoding.lower())
     except cv2.error as error:
         raise BadImage("corrupt image", f"OpenCV says {str(error.err)!r:.80}") from error

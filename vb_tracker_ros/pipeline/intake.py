@@ -39,7 +39,7 @@ class Intake:
             for name, each in config.detectors.items()
         ]
         self.inputs = self.detectors + [
-            Input(kind.name.lower(), topic, kind)
+            Input(f"{kind.name.lower()} input", topic, kind)
             for topic, kind in config.inputs().items()
             if kind is not Kind.DETECTIONS
         ]

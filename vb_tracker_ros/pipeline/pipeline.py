@@ -54,7 +54,7 @@ class Pipeline:
         )
         self._timeline = Timeline(self._aligner.add, self._restart, self.notices)
         self._silence = Silence(clock)
-        self._health = Health(self.intake.detectors, self.notices)
+        self._health = Health(self.intake.inputs, self.notices)
         self._ready: deque[tuple[int, Frame | None]] = deque()  # since when; None: time went back
         self._overloaded = False
         self._now = 0
@@ -121,8 +121,7 @@ class Pipeline:
             _, frame = self._ready.popleft()
             if frame:
                 return self._track_frame(frame)
-            self.counts["resets"] += 1
-            self.frames.reset()
+            self.reset()
         elif (due := self.deadline()) is not None and due <= self._now:
             image = self._idle_image()
             is_new = self._silence.is_new(image)
@@ -135,13 +134,23 @@ class Pipeline:
         self._set_time(now)
         self._health.review(self._now, self.intake.config, self.frames)
 
+    def reset(self) -> None:
+        """Forget everyone."""
+        self.counts["resets"] += 1
+        self.frames.reset()
+
+    def discard(self) -> None:
+        """Drop the frames that are waiting, as no more input will come for a while."""
+        self._timeline.settle()
+        self._release(None)
+        self._ready = deque(entry for entry in self._ready if entry[1] is None)
+
     def summary(self) -> dict[str, dict[str, Any]]:
         """For each input by name: its messages, rate, delay, drops and what was learned of it."""
-        clock = self._clock()
-        learned = self.frames.tracker.report()
+        clock, learned = self._clock(), self.frames.tracker.report()
+        offset = clock - self._now if clock else 0
         return {
-            source.name: source.summary(self._now, clock and clock - self._now)
-            | (learned.get(source.name, {}) if source in self.intake.detectors else {})
+            source.name: source.summary(self._now, offset) | learned.get(source.name, {})
             for source in self.intake.inputs
         }
 

@@ -1,0 +1,42 @@
+"""Quality of service: the profiles in use, and what is said when one does not match."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_policy_name_from_kind
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
+
+
+def profile(depth: int, reliable: bool = True, latched: bool = False) -> QoSProfile:
+    """Keep the last `depth` messages."""
+    return QoSProfile(
+        depth=depth,
+        reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+        durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
+    )
+
+
+def publisher_events(on_mismatch: Callable[[str], None]) -> Any:
+    """Report the policy on which a subscriber asks for more than is offered."""
+    return PublisherEventCallbacks(
+        incompatible_qos=_naming_policy(on_mismatch), use_default_callbacks=False
+    )
+
+
+def subscription_events(qos: QoSProfile, on_mismatch: Callable[[str], None]) -> Any:
+    """The same for a subscription. Best effort matches anyone, and each event handler costs time."""
+    can_mismatch = qos.reliability == ReliabilityPolicy.RELIABLE
+    return SubscriptionEventCallbacks(
+        incompatible_qos=_naming_policy(on_mismatch) if can_mismatch else None,
+        use_default_callbacks=False,
+    )
+
+
+def _naming_policy(report: Callable[[str], None]) -> Callable[[Any], None]:
+    return lambda event: report(qos_policy_name_from_kind(event.last_policy_kind))

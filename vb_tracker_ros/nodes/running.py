@@ -1,0 +1,88 @@
+"""The tracker node while it is active: messages in, the pipeline stepped, results out."""
+
+from __future__ import annotations
+
+import time
+import traceback
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from vb_tracker_ros.nodes.diagnostics import Diagnostics
+from vb_tracker_ros.nodes.publishers import Publishers
+from vb_tracker_ros.nodes.subscriptions import Subscriptions
+from vb_tracker_ros.pipeline.messages import OVERLAY
+from vb_tracker_ros.pipeline.pipeline import Pipeline
+from vb_tracker_ros.pipeline.stamps import SECOND
+
+_TURN = SECOND // 20  # of tracking at a stretch; then services and timers have their turn
+_REVIEW_PERIOD = 1.0  # seconds; the custom for /diagnostics
+# Arrival times look like the wall clock, since they stand in for missing stamps, but never jump.
+_EPOCH = time.time_ns() - time.monotonic_ns()
+
+
+def _now() -> int:
+    return _EPOCH + time.monotonic_ns()
+
+
+class Running:
+    """Exists from activation to deactivation."""
+
+    def __init__(self, node: Node, pipeline: Pipeline, publishers: Publishers) -> None:
+        self._node, self._pipeline, self._publishers = node, pipeline, publishers
+        self._hri: Any = None
+        if pipeline.intake.config.pipeline.ros4hri:
+            from vb_tracker_ros.nodes.hri import HriPublisher
+
+            self._hri = HriPublisher(node, publishers.builder)
+        self._diagnostics = Diagnostics(node, pipeline)
+        self._subscriptions = Subscriptions(node, pipeline, _now, self._work)
+        # Steady, as frames must leave and diagnostics speak even when /clock stands still.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._review_timer = node.create_timer(_REVIEW_PERIOD, self._review, clock=steady)
+        self._alarm = node.create_timer(_REVIEW_PERIOD, self._work, clock=steady)
+        pipeline.shows_images = publishers.is_wanted(OVERLAY)
+
+    def close(self) -> None:
+        """Stop listening, and leave nobody on the screen."""
+        self._subscriptions.close()
+        self._node.destroy_timer(self._review_timer)
+        self._node.destroy_timer(self._alarm)
+        self._diagnostics.close()
+        self._publishers.clear_markers(self._pipeline.frames.last)
+        if self._hri:
+            self._hri.close()
+
+    def _work(self) -> None:
+        """Do all that is due, and set the alarm for what is not."""
+        turn_ends = _now() + _TURN
+        while (due := self._pipeline.deadline()) is not None and due <= _now() < turn_ends:
+            self._subscriptions.drain()
+            try:
+                self._step()
+            except Exception:  # a frame is lost, but the robot keeps its tracker
+                text = f"A frame failed; please report this.\n{traceback.format_exc()}"
+                self._pipeline.notices.warn(None, "failure", text)
+        if due is None:
+            self._alarm.cancel()
+        else:
+            self._alarm.timer_period_ns = max(due - _now(), 1)
+            self._alarm.reset()
+
+    def _step(self) -> None:
+        start = _now()
+        result = self._pipeline.step(start, shed=True)
+        if result is None:
+            return
+        self._publishers.publish(result)
+        if self._hri:
+            self._hri.publish(result)
+        if result.reported:
+            self._diagnostics.frame_times.append(_now() - start)
+
+    def _review(self) -> None:
+        self._pipeline.shows_images = self._publishers.is_wanted(OVERLAY)
+        self._pipeline.review(_now())
+        self._subscriptions.watch()
+        self._diagnostics.publish()

@@ -1,0 +1,199 @@
+"""The node's inputs: takes messages off the middleware, and watches who publishes what."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy
+from rclpy.subscription import Subscription
+
+from vb_tracker_ros.nodes import qos, wire
+from vb_tracker_ros.pipeline.detections import TooManyBoxes
+from vb_tracker_ros.pipeline.inputs import Input, Kind
+from vb_tracker_ros.pipeline.pipeline import Pipeline
+from vb_tracker_ros.pipeline.stamps import SECOND
+
+SMALL_QUEUE = 200
+"""Messages that the middleware keeps while a frame is tracked; it overwrites the oldest."""
+
+IMAGE_QUEUE = 15
+
+_DISCOVERY = 2 * SECOND  # after this long, a topic without messages deserves a word
+_SUGGESTIONS = 5  # topics named when the right one may be among them
+_READERS: dict[str, Callable[[bytes], Any]] = {
+    Kind.DETECTIONS.types[0]: wire.read_detections,
+    Kind.IMAGE.types[0]: wire.read_image,
+}
+
+
+def message_class(name: str) -> Any:
+    """Import a class by a name such as std_msgs/msg/Header."""
+    module, _, class_name = name.replace("/", ".").rpartition(".")
+    return getattr(importlib.import_module(module), class_name)
+
+
+def resolve(node: Node, source: Input) -> str:
+    """Give the topic's full name. Unless remapped itself, image/compressed follows image."""
+    name = node.resolve_topic_name(source.topic)
+    if source.kind is Kind.COMPRESSED and name == node.resolve_topic_name(
+        source.topic, only_expand=True
+    ):
+        return node.resolve_topic_name(source.topic.removesuffix("/compressed")) + "/compressed"
+    return name
+
+
+class Subscriptions:
+    """Hands each message to the pipeline, and then calls `on_message`. `now` gives arrival time."""
+
+    def __init__(
+        self, node: Node, pipeline: Pipeline, now: Callable[[], int], on_message: Callable[[], None]
+    ) -> None:
+        self._node, self._pipeline, self._now, self._on_message = node, pipeline, now, on_message
+        self._sources = {source.topic: source for source in reversed(pipeline.intake.inputs)}
+        self._open: dict[str, tuple[Subscription, str, bool]] = {}  # with its type, and if latched
+        self._mismatches: dict[str, str] = {}
+        self._since = now()
+        self._absent: list[Input] = []
+        # The images first: of messages that came together, they are then taken first.
+        for source in self._sources.values():
+            self._subscribe(source, source.kind.types[0], source.kind is Kind.TF_STATIC)
+
+    def close(self) -> None:
+        """Unsubscribe from everything."""
+        for topic in list(self._open):
+            self._unsubscribe(topic)
+
+    def drain(self) -> None:
+        """Take all that has arrived, so that no frame gives up on a message that is here."""
+        waiting = list(self._open.items())
+        for _ in range(SMALL_QUEUE):
+            waiting = [entry for entry in waiting if self._take(entry[0], *entry[1][:2])]
+            if not waiting:
+                return
+
+    def watch(self) -> None:
+        """Follow the publishers' types and durability, and explain inputs that stay empty."""
+        intake = self._pipeline.intake
+        for topic, source in self._sources.items():
+            publishers = self._node.get_publishers_info_by_topic(source.resolved_topic)
+            for each in intake.inputs:
+                if each.topic == topic:
+                    each.publishers = len(publishers)
+            if source.kind is Kind.COMPRESSED and intake.has_raw_images(self._now()):
+                self._unsubscribe(topic)  # a camera compresses only while someone listens
+            else:
+                self._match(source, publishers)
+        if self._now() - self._since > _DISCOVERY:
+            self._explain_absences()
+
+    def _subscribe(self, source: Input, type_name: str, latched: bool) -> None:
+        topic, kind = source.topic, source.kind
+        reliability = self._pipeline.intake.config.pipeline.reliability
+        if kind in (Kind.IMAGE, Kind.COMPRESSED, Kind.DEPTH):
+            profile = qos.profile(IMAGE_QUEUE, reliability.images == "reliable")
+        else:
+            reliable = kind is Kind.DETECTIONS and reliability.detections == "reliable"
+            profile = qos.profile(SMALL_QUEUE, reliable or latched, latched)
+        message_type = message_class(type_name)
+        self._unsubscribe(topic)
+        subscription = self._node.create_subscription(
+            message_type,
+            source.resolved_topic if kind is Kind.COMPRESSED else topic,
+            lambda message: self._on_callback(topic, type_name, message),
+            profile,
+            raw=type_name in _READERS,
+            event_callbacks=qos.subscription_events(
+                profile, functools.partial(self._on_mismatch, source)
+            ),
+        )
+        self._open[topic] = (subscription, type_name, latched)
+
+    def _unsubscribe(self, topic: str) -> None:
+        if topic in self._open:
+            self._node.destroy_subscription(self._open.pop(topic)[0])
+
+    def _on_callback(self, topic: str, type_name: str, message: Any) -> None:
+        self._receive(topic, type_name, message)
+        self._on_message()
+
+    def _take(self, topic: str, subscription: Subscription, type_name: str) -> bool:
+        with subscription.handle:
+            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        if taken is not None:
+            self._receive(topic, type_name, taken[0])
+        return taken is not None
+
+    def _receive(self, topic: str, type_name: str, message: Any) -> None:
+        now, reader = self._now(), _READERS.get(type_name)
+        try:
+            self._pipeline.receive(topic, reader(message) if reader else message, now)
+        except TooManyBoxes as error:
+            self._pipeline.intake.refuse(topic, now, error.reason, str(error))
+        except Exception as error:  # whatever is in a message, the next one must be heard
+            text = f"a message cannot be read: {error!r:.200}"
+            self._pipeline.intake.refuse(topic, now, "unreadable", text)
+
+    def _on_mismatch(self, source: Input, policy: str) -> None:
+        advice = {
+            Kind.DETECTIONS: "Set reliability.detections to best_effort",
+            Kind.TF_STATIC: "Publish it reliable and transient local",
+        }.get(source.kind, "Set reliability.images to best_effort")
+        text = f"a publisher offers incompatible QoS, policy {policy}, and is not heard. {advice}."
+        self._mismatches[source.topic] = text
+        self._pipeline.notices.warn(source, "qos", text)
+
+    def _match(self, source: Input, publishers: list[Any]) -> None:
+        """Subscribe as the publishers require."""
+        notices, kind = self._pipeline.notices, source.kind
+        if not source.messages and publishers and source.topic in self._mismatches:
+            notices.warn(source, "qos", self._mismatches[source.topic])
+        offered = {publisher.topic_type for publisher in publishers}
+        _, current, was_latched = self._open.get(source.topic, (None, kind.types[0], False))
+        type_name = next((name for name in (current, *kind.types) if name in offered), current)
+        if offered and type_name not in offered:
+            text = f"it carries {', '.join(sorted(offered))}, not {' or '.join(kind.types)}."
+            notices.warn(source, "type", f"{text} Remap it to a topic of that type.")
+        latched = was_latched
+        if kind is Kind.CAMERA_INFO and publishers:  # some drivers send it only once
+            durabilities = {publisher.qos_profile.durability for publisher in publishers}
+            only_latched = durabilities == {DurabilityPolicy.TRANSIENT_LOCAL}
+            latched = only_latched and (was_latched or not source.messages)
+        if source.topic not in self._open or (type_name, latched) != (current, was_latched):
+            try:
+                self._subscribe(source, type_name, latched)
+            except ImportError:
+                package = type_name.partition("/")[0]
+                advice = f"Install {package} and source it before starting this node."
+                notices.warn(source, "type", f"it carries {type_name}. {advice}")
+
+    def _explain_absences(self) -> None:
+        detectors, notices = self._pipeline.intake.detectors, self._pipeline.notices
+        absent = [source for source in detectors if not source.messages]
+        for source in detectors:
+            if source.messages and not source.publishers:
+                notices.warn(source, "gone", "its publisher has gone.", shared=True)
+        if len(absent) == len(detectors):
+            others = f"Topics with detections: {self._detection_topics() or 'none'}."
+            for source in absent:
+                advice = f"Start the detector, or set detector.{source.name}.topic. {others}"
+                notices.warn(source, "absent", f"nothing has arrived. {advice}")
+        elif absent and absent != self._absent:
+            self._node.get_logger().info(f"Tracking without {'; '.join(map(str, absent))}.")
+            self._absent = absent
+
+    def _detection_topics(self) -> str:
+        own = self._node.get_publisher_names_and_types_by_node(
+            self._node.get_name(), self._node.get_namespace()
+        )
+        names = [
+            name
+            for name, types in self._node.get_topic_names_and_types()
+            if set(types) & set(Kind.DETECTIONS.types)
+            and name not in dict(own)
+            and self._node.count_publishers(name)
+        ]
+        return ", ".join(names[:_SUGGESTIONS])

@@ -1,0 +1,81 @@
+"""Reads the two heavy message types straight from their serialised bytes (little-endian CDR).
+
+rclpy makes ten Python objects for each box and copies each image byte by byte, which costs more
+than the tracking does. Any other serialisation is left to rclpy.
+"""
+
+from __future__ import annotations
+
+import struct
+from types import SimpleNamespace
+from typing import Any
+
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import Image
+from vision_msgs.msg import Detection2DArray
+
+from vb_tracker_ros.pipeline import detections
+from vb_tracker_ros.pipeline.stamps import SECOND
+
+_LITTLE_ENDIAN_CDR = b"\x00\x01"
+_PREAMBLE = 4  # fields are aligned to their own size, counted from its end
+_POSE_WITH_COVARIANCE = 8 * (7 + 36)
+_STAMP, _COUNT, _SIZE = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<II")
+_SCORE, _BOX = struct.Struct("<d"), struct.Struct("<2d8x2d")  # the box's angle is skipped
+_BYTE = struct.Struct("<B")
+
+
+class _Cursor:
+    def __init__(self, data: bytes) -> None:
+        self.data, self.at = data, _PREAMBLE
+
+    def numbers(self, layout: struct.Struct, alignment: int = 4) -> tuple[Any, ...]:
+        at = self.at + (_PREAMBLE - self.at) % alignment
+        self.at = at + layout.size
+        return layout.unpack_from(self.data, at)
+
+    def text(self) -> str:
+        (length,) = self.numbers(_COUNT)  # with the closing zero
+        self.at += length
+        return self.data[self.at - length : self.at - 1].decode(errors="replace")
+
+
+def read_detections(data: bytes) -> detections.Detections:
+    """Give what `detections.read` gives for a `vision_msgs/Detection2DArray`."""
+    if not data.startswith(_LITTLE_ENDIAN_CDR):
+        return detections.read(deserialize_message(data, Detection2DArray))
+    cursor = _Cursor(data)
+    numbers, text = cursor.numbers, cursor.text
+    stamp, frame_id = numbers(_STAMP), text()
+    (count,) = numbers(_COUNT)
+    if count > detections.MAX_MESSAGE_BOXES:
+        raise detections.TooManyBoxes(count)
+    geometry, hypotheses = [], []
+    for index in range(count):
+        own_stamp, own_frame_id = numbers(_STAMP), text()
+        if index == 0 and not any(stamp):
+            stamp, frame_id = own_stamp, frame_id or own_frame_id
+        results = []
+        for _ in range(*numbers(_COUNT)):
+            results.append((text(), *numbers(_SCORE, 8)))
+            cursor.at += _POSE_WITH_COVARIANCE
+        hypotheses.append(results)
+        geometry.append(numbers(_BOX, 8))
+        text()  # its id, which is ignored
+    return detections.Detections(stamp[0] * SECOND + stamp[1], frame_id, geometry, hypotheses)
+
+
+def read_image(data: bytes) -> Any:
+    """Give the fields of a `sensor_msgs/Image`, with its pixels left where they are."""
+    if not data.startswith(_LITTLE_ENDIAN_CDR):
+        return deserialize_message(data, Image)
+    cursor, image = _Cursor(data), SimpleNamespace()
+    sec, nanosec = cursor.numbers(_STAMP)
+    stamp = SimpleNamespace(sec=sec, nanosec=nanosec)
+    image.header = SimpleNamespace(stamp=stamp, frame_id=cursor.text())
+    image.height, image.width = cursor.numbers(_SIZE)
+    image.encoding = cursor.text()
+    (image.is_bigendian,) = cursor.numbers(_BYTE, 1)
+    image.step, length = cursor.numbers(_SIZE)
+    image.data = memoryview(data)[cursor.at : cursor.at + length]
+    return image
