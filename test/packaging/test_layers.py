@@ -1,0 +1,95 @@
+"""Imports point down the layers only, and the node needs only what rosdep gets from apt."""
+
+import ast
+import configparser
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PACKAGE = ROOT / "vb_tracker_ros"
+LAYERS = [
+    {"nodes"},
+    {"cli"},
+    {"evaluation", "simulation"},
+    {"io", "detection"},
+    {"pipeline"},
+    {"tracking"},
+    {"declaration", "errors"},
+]
+DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
+ROSDEP_KEYS = {
+    "numpy": "python3-numpy",
+    "scipy": "python3-scipy",
+    "cv2": "python3-opencv",
+    "yaml": "python3-yaml",
+}
+OPTIONAL_ON_ROBOTS = {"hri_msgs", "yolo_msgs"}
+FROM_PIP = {*ROSDEP_KEYS, "rosbags", "tqdm"}
+# What rosbags itself depends on, to read a bag that it cannot.
+WITH_ROSBAGS = {"apsw", "lz4", "zstandard", "backports", "compression", "ruamel"}
+FROM_EXTRA = {"trackeval", "matplotlib"}
+MANIFEST = ElementTree.parse(ROOT / "package.xml").getroot()
+
+
+def imports(layer):
+    """The dotted names that a layer imports, at the top of a file or anywhere else."""
+    files = [*(PACKAGE / layer).rglob("*.py"), *PACKAGE.glob(f"{layer}.py")]
+    assert files
+    for node in (node for file in files for node in ast.walk(ast.parse(file.read_text()))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def own_layers(layer):
+    names = (name.split(".") for name in imports(layer))
+    return {name[1] for name in names if name[0] == PACKAGE.name and name[1:]} - {layer}
+
+
+def libraries(layer):
+    names = {name.split(".")[0] for name in imports(layer)}
+    return names - sys.stdlib_module_names - {PACKAGE.name}
+
+
+def test_every_module_has_a_layer():
+    found = {path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")}
+    assert {name.removesuffix(".py") for name in found} - {"__init__"} == set(DEPTH)
+
+
+@pytest.mark.parametrize("layer", sorted(DEPTH))
+def test_imports_point_down(layer):
+    used = own_layers(layer) - ({"msg", "srv"} if layer == "nodes" else set())
+    assert {name for name in used if DEPTH.get(name, -1) <= DEPTH[layer]} == set()
+
+
+@pytest.mark.parametrize("layer", sorted(set(DEPTH) - {"nodes"}))
+def test_only_the_nodes_import_ros(layer):
+    allowed = FROM_PIP | WITH_ROSBAGS | (FROM_EXTRA if layer == "evaluation" else set())
+    assert libraries(layer) <= allowed
+
+
+def test_package_xml_names_all_that_the_nodes_import():
+    reached = {"nodes", "pipeline", "detection", "tracking", "declaration", "errors"}
+    assert own_layers("nodes") <= reached | {"msg", "srv"}
+    needed = {ROSDEP_KEYS.get(name, name) for layer in reached for name in libraries(layer)}
+    declared = {tag.text for tag in MANIFEST if tag.tag in ("depend", "exec_depend")}
+    assert needed - OPTIONAL_ON_ROBOTS <= declared
+    assert not declared & OPTIONAL_ON_ROBOTS
+
+
+def test_the_command_line_starts_without_the_extra():
+    code = "import sys, vb_tracker_ros.cli.main; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    assert not set(loaded) & (FROM_EXTRA | {"rclpy"})
+
+
+def test_pip_and_colcon_have_one_version():
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "setup.cfg")
+    assert metadata["metadata"]["version"] == MANIFEST.findtext("version")
