@@ -27,11 +27,12 @@ _YUNET_MIN_SCORE = 0.6
 # YuNet's files have a few hundred kilobytes.
 _MAX_MODEL_BYTES = 50_000_000
 
-# The part within a detector's window, which has a margin: left, top, right, bottom, from 0 to 1.
+# Where the part lies in a detector's window, which has a margin: left, top, right and bottom, as
+# shares of it. An upper body reaches to the hips, below a window that ends at the chest.
 _WHOLE = (0.0, 0.0, 1.0, 1.0)
 _FACE = (0.1, 0.0, 0.9, 1.0)
-_UPPER_BODY = (0.2, 0.15, 0.8, 1.0)
-_BODY = (0.22, 0.11, 0.78, 0.89)
+_UPPER_BODY = (0.22, 0.23, 0.78, 1.4)
+_BODY = (0.26, 0.1, 0.74, 0.85)
 
 
 class Unavailable(Exception):

@@ -111,7 +111,9 @@ class Head(NamedTuple):
         across = np.eye(3) - along
         sideways = (angular_spread * self.range) ** 2
         (of_range, _), (_, of_rate) = self.covariance
-        of_speed = sideways / _SPEED_SMOOTHING**2 + _MANOEUVRE * (_SPEED_SMOOTHING / 2 + self.unseen)
+        of_speed = sideways / _SPEED_SMOOTHING**2 + _MANOEUVRE * (
+            _SPEED_SMOOTHING / 2 + self.unseen
+        )
         return (
             along * (of_range + self.measurement.bias**2)
             + across * (sideways + _MANOEUVRE * _SPEED_FADE * self.unseen**2 / (1 + self.unseen)),
