@@ -30,7 +30,7 @@ def publisher_events(on_mismatch: Callable[[str], None]) -> Any:
 
 
 def subscription_events(qos: QoSProfile, on_mismatch: Callable[[str], None]) -> Any:
-    """The same for a subscription. Best effort matches anyone, and each event handler costs time."""
+    """The same for a subscription. Best effort matches anyone, and each handler costs time."""
     can_mismatch = qos.reliability == ReliabilityPolicy.RELIABLE
     return SubscriptionEventCallbacks(
         incompatible_qos=_naming_policy(on_mismatch) if can_mismatch else None,

@@ -45,7 +45,7 @@ class Builder:
     def __init__(
         self, types: Callable[[str], type], as_bytes: Callable[[np.ndarray], Any] = np.asarray
     ) -> None:
-        self._types, self._as_bytes = functools.cache(types), as_bytes
+        self._types, self.as_bytes = functools.cache(types), as_bytes
 
     def outputs(self, result: Result, topics: Iterable[str]) -> Iterator[tuple[str, Any]]:
         """Yield the topics, of those asked for, that have something to say, and their messages."""
@@ -77,6 +77,11 @@ class Builder:
         """Make a `std_msgs/Header`."""
         return self.new("std_msgs/msg/Header", stamp=self.time(stamp), frame_id=frame_id)
 
+    def xyz(self, type_name: str, values: Iterable[float]) -> Any:
+        """Make a `Point` or a `Vector3`."""
+        x, y, z = map(float, values)
+        return self.new(type_name, x=x, y=y, z=z)
+
     def image(self, header: Any, bgr: np.ndarray) -> Any:
         """Make a `sensor_msgs/Image`."""
         height, width = bgr.shape[:2]
@@ -88,7 +93,7 @@ class Builder:
             encoding="bgr8",
             is_bigendian=0,
             step=3 * width,
-            data=self._as_bytes(bgr.reshape(-1)),
+            data=self.as_bytes(bgr.reshape(-1)),
         )
 
     def detection(
@@ -131,8 +136,8 @@ class Builder:
             image_uncertainty=self._point_2d(*person.uncertainty),
             has_position=position is not None,
             position_source=int(position.source) if position else 0,
-            position=self._xyz("geometry_msgs/msg/Point", point),
-            velocity=self._xyz("geometry_msgs/msg/Vector3", velocity),
+            position=self.xyz("geometry_msgs/msg/Point", point),
+            velocity=self.xyz("geometry_msgs/msg/Vector3", velocity),
             position_covariance=position.covariance.flatten() if position else np.zeros(9),
             velocity_covariance=position.velocity_covariance.flatten() if position else np.zeros(9),
         )
@@ -160,7 +165,7 @@ class Builder:
     ) -> Any:
         pose = self.new(
             "geometry_msgs/msg/Pose",
-            position=self._xyz("geometry_msgs/msg/Point", point),
+            position=self.xyz("geometry_msgs/msg/Point", point),
             orientation=self.new("geometry_msgs/msg/Quaternion", x=0.0, y=0.0, z=0.0, w=1.0),
         )
         guess = self.new("vision_msgs/msg/ObjectHypothesis", class_id=class_id, score=float(score))
@@ -186,10 +191,6 @@ class Builder:
 
     def _point_2d(self, x: float, y: float) -> Any:
         return self.new("vision_msgs/msg/Point2D", x=float(x), y=float(y))
-
-    def _xyz(self, type_name: str, values: Iterable[float]) -> Any:
-        x, y, z = map(float, values)
-        return self.new(type_name, x=x, y=y, z=z)
 
 
 @functools.cache
