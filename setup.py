@@ -18,7 +18,13 @@ ARRAY_LIBRARIES = {
     "scipy": "scipy>=1.8",
     "cv2": "opencv-python-headless>=4.5",
 }
-OTHER_REQUIREMENTS = ["PyYAML>=5.4", "rosbags>=0.11", "tqdm>=4.57"]
+OTHER_REQUIREMENTS = [
+    "backports.zstd; python_version < '3.14'",
+    "lz4",
+    "PyYAML>=5.4",
+    "rosbags>=0.11.9",
+    "tqdm>=4.57",
+]
 
 
 def caller_arguments() -> list[str]:

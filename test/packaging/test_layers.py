@@ -28,9 +28,7 @@ ROSDEP_KEYS = {
     "yaml": "python3-yaml",
 }
 OPTIONAL_ON_ROBOTS = {"hri_msgs", "yolo_msgs"}
-FROM_PIP = {*ROSDEP_KEYS, "rosbags", "tqdm"}
-# What rosbags itself depends on, to read a bag that it cannot.
-WITH_ROSBAGS = {"apsw", "lz4", "zstandard", "backports", "compression", "ruamel"}
+FROM_PIP = {*ROSDEP_KEYS, "rosbags", "tqdm", "lz4", "backports", "compression"}
 FROM_EXTRA = {"trackeval", "matplotlib"}
 MANIFEST = ElementTree.parse(ROOT / "package.xml").getroot()
 
@@ -70,7 +68,7 @@ def test_imports_point_down(layer):
 
 @pytest.mark.parametrize("layer", sorted(set(DEPTH) - {"nodes"}))
 def test_only_the_nodes_import_ros(layer):
-    allowed = FROM_PIP | WITH_ROSBAGS | (FROM_EXTRA if layer == "evaluation" else set())
+    allowed = FROM_PIP | (FROM_EXTRA if layer == "evaluation" else set())
     assert libraries(layer) <= allowed
 
 

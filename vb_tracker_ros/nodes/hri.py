@@ -11,11 +11,12 @@ import cv2
 import numpy as np
 from geometry_msgs.msg import Transform, TransformStamped
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import QoSProfile
 from sensor_msgs.msg import Image
 from std_msgs.msg import Bool, Float32, String
 from tf2_msgs.msg import TFMessage
 
+from vb_tracker_ros.nodes.qos import profile
 from vb_tracker_ros.pipeline.messages import Builder
 from vb_tracker_ros.pipeline.result import Result
 from vb_tracker_ros.pipeline.spatial.locator import Position
@@ -26,9 +27,9 @@ from vb_tracker_ros.tracking.person import Box, Person, State
 MAX_PERSONS = 50
 """Each costs eight topics. Past this, sleepers are left out first, then the newest."""
 
-_RELIABLE = QoSProfile(depth=1)
-_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_TF = QoSProfile(depth=100)
+_RELIABLE = profile(10)
+_LATCHED = profile(1, latched=True)
+_TF = profile(100)
 # The detections that show each kind of part.
 _SHOWN_BY = {"face": {"face"}, "body": {"upper_body", "body"}}
 _FOLDERS = {"face": "faces", "body": "bodies"}
