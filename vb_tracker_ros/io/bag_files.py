@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections
 import contextlib
 import logging
+import os
 import re
 import shutil
 import sqlite3
@@ -21,6 +22,8 @@ from vb_tracker_ros.io.salvage import Channel
 from vb_tracker_ros.io.text import MEGABYTE, read_text
 
 _MAX_METADATA_BYTES = 16 * MEGABYTE  # a few hundred bytes for each topic and each split
+_PAGE_SIZE = slice(16, 18)  # in SQLite's header, where 1 stands for the largest
+_LARGEST_PAGE = 2**16
 _log = logging.getLogger(__name__)
 
 
@@ -58,10 +61,12 @@ class BagFile:
     def __init__(self, path: Path, scratch: Path) -> None:
         self._name = path
         self._path = _plain_file(path, scratch)
-        self.damaged = False
+        self.damaged = self._indexed = False
         self.counts: collections.Counter[Channel] = collections.Counter()
         try:
             with Reader(self._path) as reader:
+                # rosbags stops at the first late message in MCAP that has no index of chunks.
+                self._indexed = bool(getattr(reader.storage, "chunks", True))
                 for each in reader.connections:
                     self.counts[Channel(each.topic, each.msgtype, each.msgdef)] += each.msgcount
         except Exception:  # damage surfaces as any of the errors of rosbags, SQLite and struct
@@ -75,6 +80,7 @@ class BagFile:
                 "%s is truncated or damaged; reading the %d messages before the damage",
                 *(self._name, self.counts.total()),
             )
+        if not self._indexed:
             for channel, time, data in salvage.salvage(self._path):
                 if channel.topic in topics:
                     yield channel.topic, time, data
@@ -93,32 +99,43 @@ class BagFile:
 
 def _plain_file(path: Path, scratch: Path) -> Path:
     """The file uncompressed, under the suffix of its format and a name that is safe in a URI."""
-    magic = _magic(path)
-    if magic.startswith(salvage.ZSTD_MAGIC):
+    head = _head(path)
+    if head.startswith(salvage.ZSTD_MAGIC):
         salvage.unpack_file(path, scratch / "unpacked")
         source = scratch / "unpacked"
-        magic = _magic(source)
+        head = _head(source)
     else:
         source = path.resolve()
-    if magic.startswith(b"#ROSBAG"):
+    if head.startswith(b"#ROSBAG"):
         raise UserError(f"{path} is a ROS 1 bag; convert it with rosbags-convert")
-    is_mcap = magic.startswith(salvage.MCAP_MAGIC)
-    # An empty file is one that the recorder opened last, and never wrote to.
-    if not is_mcap and not salvage.SQLITE_MAGIC.startswith(magic):
-        raise UserError(f"{path} is neither an MCAP nor an sqlite3 bag")
-    plain = scratch / ("bag.mcap" if is_mcap else "bag.db3")
+    # Nothing or half a mark is what a recorder leaves that was killed as it opened the file.
+    if salvage.MCAP_MAGIC.startswith(head[: len(salvage.MCAP_MAGIC)]):
+        (scratch / "bag.mcap").symlink_to(source)
+        return scratch / "bag.mcap"
+    if salvage.SQLITE_MAGIC.startswith(head[: len(salvage.SQLITE_MAGIC)]):
+        return _plain_database(source, head, scratch / "bag.db3")
+    raise UserError(f"{path} is neither an MCAP nor an sqlite3 bag")
+
+
+def _plain_database(source: Path, head: bytes, plain: Path) -> Path:
+    """Link to the database, or mend a copy: the user's file is never written to."""
+    page_size = int.from_bytes(head[_PAGE_SIZE], "big")
+    page_size = page_size if page_size > 1 else _LARGEST_PAGE
+    size = source.stat().st_size
     journal = source.with_name(source.name + "-wal")
-    if journal.is_file() and journal.stat().st_size:
-        # A killed recorder's last messages are in this journal. Merging writes, so do it on a copy.
-        shutil.copyfile(source, plain)
-        shutil.copyfile(journal, scratch / "bag.db3-wal")
+    has_journal = journal.is_file() and journal.stat().st_size
+    if not size % page_size and not has_journal:
+        plain.symlink_to(source)
+        return plain
+    shutil.copyfile(source, plain)
+    os.truncate(plain, size - size % page_size)  # SQLite would fill half a page up with zeros
+    if has_journal:  # it has a killed recorder's last messages
+        shutil.copyfile(journal, plain.with_name(plain.name + "-wal"))
         with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(plain)) as copy:
             copy.execute("PRAGMA journal_mode=DELETE")
-    else:
-        plain.symlink_to(source)
     return plain
 
 
-def _magic(path: Path) -> bytes:
+def _head(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(len(salvage.SQLITE_MAGIC))
+        return file.read(_PAGE_SIZE.stop)

@@ -33,10 +33,9 @@ class Parameters(dict[str, Any]):
         self.lines: dict[str, int] = {}
 
     def locate(self, error: Exception) -> UserError:
-        """Add the file, and the line of the first setting that `error` names."""
-        for word in re.findall(r"[\w.]*\w", str(error)):
-            if word in self.lines:
-                return line_error(self.path, self.lines[word], str(error))
+        """Add the file, and the line of the setting whose name `error` starts with."""
+        if named := [name for name in self.lines if str(error).startswith(f"{name} ")]:
+            return line_error(self.path, self.lines[max(named, key=len)], str(error))
         return UserError(f"{self.path}: {error}")
 
 

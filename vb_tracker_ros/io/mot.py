@@ -33,6 +33,7 @@ _NAMES = (
     ("class", "classid"),
     ("visibility", "vis"),
 )
+_BY_PLACE = {column: column for column in range(len(_NAMES))}
 _FAR_EDGES = {"right", "xmax", "x2", "bottom", "ymax", "y2"}
 
 
@@ -46,7 +47,12 @@ def read_rows(path: Path) -> np.ndarray:
     if not table.rows:
         return rows
     names = [re.sub(r"[^a-z0-9]", "", cell.lower()) for cell in table.header]
-    columns = _columns(names)
+    columns = _named_columns(names) or _BY_PLACE
+    if words := [table.words[column] for column in columns.values() if column in table.words]:
+        line, text = min(words)
+        raise line_error(path, line, f"{text!r:.40} is not a number")
+    if ID in columns and columns.items() <= _BY_PLACE.items():
+        columns = _BY_PLACE  # the usual layout, whatever the header calls its last columns
     cells = _rectangle(path, table, columns)
     for column, source in columns.items():
         if source < cells.shape[1]:
@@ -102,16 +108,13 @@ def write_rows(path: Path, rows: Iterable[Sequence[float]]) -> None:
         print_rows(file, rows)
 
 
-def _columns(names: list[str]) -> dict[int, int]:
-    """Where each column is: by name if the header names the frame and the box, else by place."""
+def _named_columns(names: list[str]) -> dict[int, int]:
+    """Where a header puts each column, if it names at least the frame and the box."""
     named = {}
     for column, choices in enumerate(_NAMES):
         if found := [names.index(name) for name in choices if name in names]:
             named[column] = found[0]
-    by_place = {column: column for column in range(len(_NAMES))}
-    if not named.keys() >= {FRAME, LEFT, TOP, WIDTH, HEIGHT}:
-        return by_place
-    return by_place if named.items() <= by_place.items() and ID in named else named
+    return named if named.keys() >= {FRAME, LEFT, TOP, WIDTH, HEIGHT} else {}
 
 
 def _rectangle(path: Path, table: Table, columns: dict[int, int]) -> np.ndarray:

@@ -14,7 +14,7 @@ import numpy as np
 
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io import mot
-from vb_tracker_ros.io.text import line_error, read_text
+from vb_tracker_ros.io.text import UNDECODED, line_error, read_text
 from vb_tracker_ros.tracking.limits import MAX_IMAGE_SIDE
 from vb_tracker_ros.tracking.person import PARTS
 
@@ -62,6 +62,8 @@ class SequenceFolder:
     def read_detections(self, file: Path) -> Iterator[np.ndarray]:
         """Read a detection file at once, and yield the K x 5 boxes of each frame."""
         rows = mot.read_rows(file)
+        if not len(rows):
+            _log.warning("%s has no boxes", file)
         if late := np.count_nonzero(rows[:, mot.FRAME] > self.length):
             _log.warning(
                 "%s: ignored %d rows after frame %d, the seqLength in %s",
@@ -90,9 +92,10 @@ def read_sequence(folder: Path) -> SequenceFolder:
         raise UserError(f"{folder} is not a MOTChallenge folder: it has no {INFO_FILE}")
     entries = _read_entries(path)
     rate, length, width, height = (_number(path, entries, key) for key in _RANGES)
+    _, name = entries.get("name", (0, ""))
     return SequenceFolder(
         path=folder,
-        name=entries.get("name", (0, ""))[1] or folder.resolve().name,
+        name=name if name and UNDECODED not in name else folder.resolve().name,
         frame_rate=rate,
         length=int(length),
         image_size=(int(width), int(height)),

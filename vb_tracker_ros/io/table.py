@@ -26,6 +26,8 @@ class Table(NamedTuple):
     rows: list[list[float]]
     lines: list[int]
     """The line of the file that each row came from."""
+    words: dict[int, tuple[int, str]]
+    """By column, the line and text of its first cell that is not a number. Those are NaN too."""
 
 
 def read_table(path: Path) -> Table:
@@ -35,21 +37,24 @@ def read_table(path: Path) -> Table:
     heading = lines[start - 1][1] if start else ""
     body = [line for line in lines[start:] if line[1] != heading and line[1][0] != "#"]
     rows = []
+    words: dict[int, tuple[int, str]] = {}
     decimal_comma = None
     for number, line in body:
         cells = _split(line, separator)
         try:
             rows.append(list(map(float, cells)))
         except ValueError:
-            try:
-                rows.append([_number(cell) for cell in cells])
-            except ValueError as error:
-                raise line_error(path, number, str(error)) from None
-            if decimal_comma is None and any("," in cell for cell in cells):
-                decimal_comma = number
+            values = [_number(cell) for cell in cells]
+            rows.append([math.nan if value is None else value for value in values])
+            for column, (cell, value) in enumerate(zip(cells, values, strict=True)):
+                if value is None:
+                    words.setdefault(column, (number, cell.strip()))
+                elif "," in cell:
+                    decimal_comma = decimal_comma or number
     if decimal_comma is not None:
         _refuse_mixed_marks(path, body, decimal_comma)
-    return Table(_split(heading.lstrip("# "), separator), rows, [number for number, _ in body])
+    header = _split(heading.lstrip("# "), separator)
+    return Table(header, rows, [number for number, _ in body], words)
 
 
 def _lines_with_content(path: Path) -> list[tuple[int, str]]:
@@ -85,13 +90,7 @@ def _find_numbers(path: Path, lines: list[tuple[int, str]]) -> tuple[int, str]:
 def _numeric_share(cells: list[str]) -> float:
     """The share of the filled cells that hold a number; 0 for a line that was not split."""
     filled = [cell for cell in cells if cell.strip()]
-    numeric = 0
-    for cell in filled:
-        try:
-            _number(cell)
-        except ValueError:
-            continue
-        numeric += 1
+    numeric = sum(_number(cell) is not None for cell in filled)
     return numeric / len(filled) if len(filled) > 1 else 0.0
 
 
@@ -102,14 +101,14 @@ def _split(line: str, separator: str) -> list[str]:
     return line.split() if separator == " " else line.split(separator)
 
 
-def _number(cell: str) -> float:
+def _number(cell: str) -> float | None:
     cell = cell.strip().strip("'")
     if cell.lower() in _NO_VALUE:
         return math.nan
     try:
         return float(cell.replace(",", "."))
     except ValueError:
-        raise ValueError(f"{cell!r:.40} is not a number") from None
+        return None
 
 
 def _refuse_mixed_marks(path: Path, body: list[tuple[int, str]], comma_line: int) -> None:
