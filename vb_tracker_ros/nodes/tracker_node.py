@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from vb_tracker_ros.nodes import spin
+from vb_tracker_ros.nodes import executable
 
 
 def main() -> int:
     """Run the node, and return the exit status."""
-    return spin.run(_make_node)
+    return executable.run("vb_tracker", _make_node)
 
 
 def _make_node() -> Any:

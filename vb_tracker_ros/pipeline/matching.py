@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vb_tracker_ros.tracking import Person, State
+from vb_tracker_ros.tracking.person import Person, State
 from vb_tracker_ros.tracking.limits import MAX_BOXES
 
 _SAME_PERSON = 0.1  # overlap; the boxes of a part that was only inferred are this rough

@@ -9,7 +9,7 @@ import numpy as np
 
 from vb_tracker_ros.pipeline.colours import colour_of
 from vb_tracker_ros.pipeline.result import Result
-from vb_tracker_ros.tracking import Person, State
+from vb_tracker_ros.tracking.person import Person, State
 from vb_tracker_ros.tracking.limits import MAX_BOXES
 
 Colour = tuple[int, int, int]  # blue, green, red
