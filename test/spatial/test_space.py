@@ -115,7 +115,7 @@ def test_depth_may_be_in_millimetres_and_smaller():
 
 def test_neither_the_wall_nor_something_in_front_is_taken_for_the_person():
     person = standing(HEAD)
-    x, y = project(HEAD)
+    x, _ = project(HEAD)
     depth = painted(((x - 2, 0, x + 30, 480), 4.0), ((x + 3, 0, 640, 480), 2.5))
     assert error(place(calibrated(), person, depth)) < 0.001
 
