@@ -11,13 +11,13 @@ from typing import Any
 from live import NodeProcess, Peer, unique_namespace
 from rclpy.serialization import deserialize_message
 from tqdm import tqdm
+from vb_tracker_ros.msg import TrackedPersonArray
 
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io.bag_reader import BagReader
 from vb_tracker_ros.io.bag_writer import BagWriter, new_bag
 from vb_tracker_ros.io.output import staged
 from vb_tracker_ros.io.video import VideoWriter
-from vb_tracker_ros.msg import TrackedPersonArray
 from vb_tracker_ros.nodes.wire import read_image
 from vb_tracker_ros.pipeline.config import Config
 from vb_tracker_ros.pipeline.images import decode

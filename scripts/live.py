@@ -128,15 +128,14 @@ class Peer:
         self.subscribe(topic, type_name, lambda message: messages.append(message))
         return messages
 
+    def is_connected(self) -> bool:
+        """Tell whether every publisher and subscription made so far has found its other end."""
+        heard = all(each.get_subscription_count() for each in self._publishers.values())
+        return heard and all(self.node.count_publishers(s.topic_name) for s in self._subscriptions)
+
     def connect(self) -> None:
-        """Wait until an active tracker has found every publisher and subscription made so far."""
-        self.wait_for(
-            lambda: (
-                all(each.get_subscription_count() for each in self._publishers.values())
-                and all(self.node.count_publishers(each.topic_name) for each in self._subscriptions)
-            ),
-            "the tracker to connect",
-        )
+        """Wait until an active tracker has found them too."""
+        self.wait_for(self.is_connected, "the tracker to connect")
         # Finding is not mutual. The tracker learns of endpoints in the order of their making, so
         # it knows them all once it can answer a client made after them.
         self._clients.pop("get_state", None)

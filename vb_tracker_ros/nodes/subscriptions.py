@@ -11,6 +11,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy
 from rclpy.subscription import Subscription
 
+from vb_tracker_ros.declaration import SettingError
 from vb_tracker_ros.nodes import qos, wire
 from vb_tracker_ros.pipeline.detections import TooManyBoxes
 from vb_tracker_ros.pipeline.inputs import Input, Kind
@@ -38,7 +39,10 @@ def message_class(name: str) -> Any:
 
 def resolve(node: Node, source: Input) -> str:
     """Give the topic's full name. Unless remapped itself, image/compressed follows image."""
-    name = node.resolve_topic_name(source.topic)
+    try:
+        name = node.resolve_topic_name(source.topic)
+    except RuntimeError as error:
+        raise SettingError(f"{source.topic!r}, of {source.name}, is no valid topic name") from error
     if source.kind is Kind.COMPRESSED and name == node.resolve_topic_name(
         source.topic, only_expand=True
     ):
@@ -58,7 +62,6 @@ class Subscriptions:
         self._mismatches: dict[str, str] = {}
         self._since = now()
         self._absent: list[Input] = []
-        # The images first: of messages that came together, they are then taken first.
         for source in self._sources.values():
             self._subscribe(source, source.kind.types[0], source.kind is Kind.TF_STATIC)
 

@@ -96,10 +96,13 @@ class Aligner:
             return arrival
         if self._expects_more(stamp):
             return arrival + self.max_delay
+        # In a fast replay, stamps show sooner than the clock that an input is not coming at all.
+        is_overtaken = max(queue[-1].stamp for queue in queues) - stamp > self.max_delay
         waits = [
             self._patience(stream, arrival)
             for stream in (*self._detectors.values(), self._images, self._depths)
-            if not stream.queue or stream.queue[-1].stamp < stamp - tolerance
+            if not (stream.queue and stream.queue[-1].stamp >= stamp - tolerance)
+            and not (is_overtaken and stream.heard is None)
         ]
         return arrival + max(waits, default=0)
 

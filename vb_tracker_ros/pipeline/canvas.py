@@ -10,8 +10,8 @@ from vb_tracker_ros.pipeline.config import Config
 from vb_tracker_ros.pipeline.detections import to_pixels
 from vb_tracker_ros.pipeline.matching import overlaps, present
 from vb_tracker_ros.pipeline.notices import Notices
-from vb_tracker_ros.tracking.person import Person
 from vb_tracker_ros.tracking.limits import MAX_BOXES
+from vb_tracker_ros.tracking.person import Person
 
 Size = tuple[int, int]
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vb_tracker_ros.tracking.person import Person, State
 from vb_tracker_ros.tracking.limits import MAX_BOXES
+from vb_tracker_ros.tracking.person import Person, State
 
 _SAME_PERSON = 0.1  # overlap; the boxes of a part that was only inferred are this rough
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from vb_tracker_ros.pipeline.colours import colour_of
 from vb_tracker_ros.pipeline.result import Result
-from vb_tracker_ros.tracking.person import Person, State
 from vb_tracker_ros.tracking.limits import MAX_BOXES
+from vb_tracker_ros.tracking.person import Person, State
 
 Colour = tuple[int, int, int]  # blue, green, red
 

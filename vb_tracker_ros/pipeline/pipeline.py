@@ -124,9 +124,9 @@ class Pipeline:
             self.reset()
         elif (due := self.deadline()) is not None and due <= self._now:
             image = self._idle_image()
-            is_new = self._silence.is_new(image)
+            shown = image if self.shows_images and self._silence.is_new(image) else None
             if (stamp := self._silence.tick(self._now, image)) is not None:
-                return self.frames.age(stamp, self._read(image if is_new else None, self._decode))
+                return self.frames.age(stamp, self._read(shown, self._decode))
         return None
 
     def review(self, now: int) -> None:
@@ -188,7 +188,8 @@ class Pipeline:
             self.notices.warn(None, "overload", text)
 
     def _idle_image(self) -> Item | None:
-        return self._aligner.newest_image() if self.shows_images else None
+        matters = self.shows_images or self.frames.last.persons
+        return self._aligner.newest_image() if matters else None
 
     def _read(self, item: Item | None, reader: Callable[[Any], np.ndarray]) -> np.ndarray | None:
         if item is None:

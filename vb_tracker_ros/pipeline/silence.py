@@ -10,6 +10,7 @@ from vb_tracker_ros.pipeline.stamps import SECOND
 
 _TICK = SECOND // 10
 _MISSED = 2.5  # of a slow detector's usual intervals make a silence, even past the timeout
+_ROUNDING = 1000  # ns; the tracker counts in floating-point seconds
 _RECENT = 5  # frames over which that interval is taken
 
 
@@ -34,12 +35,11 @@ class Silence:
         self._arrival, self._stamp, self._clock_then = arrival, stamp, self._clock()
 
     def deadline(self, has_people: bool, image: Item | None) -> int | None:
-        """Say when to `tick`; None while there is nobody to age and no new image to show."""
-        if not has_people and not self.is_new(image):
-            return None
-        if self._arrival is None:
-            return self._next_tick
-        return max(self._arrival + self._patience(), self._next_tick)
+        """Say when to `tick`: for each new image, and while there are people, now and then."""
+        start = 0 if self._arrival is None else self._arrival + self._patience()
+        if self.is_new(image):
+            return start
+        return max(start, self._next_tick) if has_people else None
 
     def is_new(self, image: Item | None) -> bool:
         """Tell whether `tick` has yet to take this image."""
@@ -48,7 +48,7 @@ class Silence:
     def tick(self, now: int, image: Item | None) -> int | None:
         """Return the present stamp: a new image's if there is one. None if time stands still."""
         self._next_tick = now + _TICK
-        is_new = self.is_new(image)
+        is_live = image is not None and self.is_new(image) and now - image.arrival < 2 * _TICK
         if image:
             self._shown = image.arrival
         if self._arrival is None:
@@ -58,9 +58,8 @@ class Silence:
             elapsed = min(elapsed, abs(self._clock() - self._clock_then) + _TICK)
         if elapsed < self._patience():
             return None
-        is_live = image is not None and is_new and now - image.arrival < 2 * _TICK
         return image.stamp if image and is_live else self._stamp + elapsed
 
     def _patience(self) -> int:
         usual = sorted(self._intervals)[(len(self._intervals) - 1) // 2] if self._intervals else 0
-        return max(self.timeout, round(_MISSED * usual))
+        return max(self.timeout + _ROUNDING, round(_MISSED * usual))
