@@ -1,12 +1,12 @@
 """Sizes past which input is refused, so that one message cannot stall a robot."""
 
-MAX_BOXES = 2000
+MAX_BOXES = 1000
 """Per detector and update; those with the lowest scores go. Dense crowds have a few hundred."""
 
 MAX_PEOPLE = 2000
 """Followed at once, candidates for birth included."""
 
-MAX_SLEEPERS = 10_000
+MAX_SLEEPERS = 5000
 """The most that `Settings.max_sleepers` may ask for."""
 
 MAX_DETECTORS = 16

@@ -1,0 +1,88 @@
+"""The birth test of section 5.1, run as a sequential test.
+
+An unclaimed box starts a candidate, which is tracked like a person and gathers log-odds from its
+boxes and misses. A strong box passes at once, and a weak one only if it keeps coming back.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vb_tracker_ros.tracking.adaptive.people import NEVER, AdaptivePeople
+from vb_tracker_ros.tracking.adaptive.problem import AdaptiveProblem
+from vb_tracker_ros.tracking.arrays import Array, near_pairs
+from vb_tracker_ros.tracking.detections import Detections
+
+_WEAKEST = -1.9  # log-odds under which a box may continue a track but not start one
+_STEADINESS = 0.3  # log-odds for being where the candidate was expected
+_MISS = 1.7  # log-odds against, when a detector that saw the candidate misses it...
+_SILENCE = 0.79  # ...and when one stays silent while another finds it
+_DUPLICATE = 5.5  # log-odds against, for a box that is a known person's over again
+_GIVE_UP, _CEILING = -1.5, 6.8  # the ceiling is above `birth_evidence`
+_PATIENCE = 0.68  # seconds without a box
+HEAD_START = 1.7
+"""Log-odds added in the first update, when everybody is a newcomer."""
+
+# Frames in quick succession repeat each other's errors, so each counts for less.
+_USUAL_STEP, _STEP_POWER, _STEP_RANGE = 1 / 15, 0.3, (1 / 120, 0.5)
+
+# Boxes from two detectors are one person within these, along x and y in body widths and in log
+# width. Two boxes of one detector must be much closer.
+_SAME_PERSON = np.array([0.4, 0.5, 0.7])[:, None]
+_SAME_BOX = 0.2
+
+
+def founders(boxes: Detections, problem: AdaptiveProblem, claimed: Array) -> tuple[Array, Array]:
+    """Return the boxes that start candidates, one for each person, and their log-odds."""
+    free = ((claimed < 0.5) & (problem.log_odds > _WEAKEST)).nonzero()[0]
+    log_odds = problem.log_odds[free]
+    if len(free) < 2:
+        return free, log_odds
+    order = np.lexsort((-log_odds, -boxes.part[free]))  # the largest part gives the best body
+    free, log_odds = free[order], log_odds[order]
+    where, width = problem.observed[:3, free], boxes.places[2, free]
+    first, second = near_pairs(where[:2], _SAME_PERSON[:2] * width, where[:2])
+    later = first < second
+    if not np.count_nonzero(later):
+        return free, log_odds
+    first, second = first[later], second[later]
+    apart = np.abs(where[:, first] - where[:, second]) / _SAME_PERSON
+    apart[:2] /= width[first]
+    rivals = boxes.detector[free[first]] == boxes.detector[free[second]]
+    same = apart.max(axis=0) < np.where(rivals, _SAME_BOX, 1.0)
+    support = np.maximum(log_odds[second], 0.0) * (same & ~rivals)
+    log_odds = log_odds + np.bincount(first, support, len(free))
+    kept = np.bincount(second, same, len(free)) == 0
+    return free[kept], log_odds[kept]
+
+
+def gain(
+    people: AdaptivePeople, problem: AdaptiveProblem, ran: Array, found: Array
+) -> tuple[Array, Array]:
+    """Return the log-odds for and against each candidate in this frame. `ran` is I x 1."""
+    person, box, _, _ = problem.pairs
+    support = problem.share * (problem.log_odds[box] + _STEADINESS)
+    missed = problem.detection * np.maximum(ran - problem.evidence.hits, 0.0)
+    cost = (_MISS - _MISS * found) * (people.streak != NEVER) + _SILENCE * found
+    return np.bincount(person, support, len(people)), (missed * cost).sum(axis=0)
+
+
+def frame_weight(elapsed: float) -> float:
+    """Return how much a frame counts, `elapsed` seconds after the last."""
+    return float((min(max(elapsed, _STEP_RANGE[0]), _STEP_RANGE[1]) / _USUAL_STEP) ** _STEP_POWER)
+
+
+def discounted(support: Array, overlap: Array) -> Array:
+    """Take from `support` what a known person's being there already explains."""
+    return support - overlap * (np.maximum(support, 0.0) + _DUPLICATE)
+
+
+def capped(evidence: Array, needed: float) -> Array:
+    """Keep a candidate whose id is held back from growing too sure to be given up."""
+    return np.minimum(evidence, needed + _CEILING)
+
+
+def failed(people: AdaptivePeople, time: float) -> Array:
+    """Return the candidates to give up."""
+    hopeless = (people.evidence < _GIVE_UP) | (people.last_seen < time - _PATIENCE)
+    return hopeless & (people.id == 0)

@@ -1,0 +1,118 @@
+"""Appearance that lasts: histograms of lightness and two colour axes, in six stripes of a box.
+
+Hue means nothing for black, grey and white clothes, so the colour axes are CIELAB's a and b, with
+bins that are finest around grey. A box is compared only with the reference of the same part.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from vb_tracker_ros.tracking.adaptive.people import AdaptivePeople
+from vb_tracker_ros.tracking.arrays import Array
+from vb_tracker_ros.tracking.model import Frame
+from vb_tracker_ros.tracking.sampling import count_bins, midpoints, sample
+
+_STRIPES = (0.02, 0.15, 0.29, 0.44, 0.6, 0.77, 0.94)
+_DOWN = np.concatenate([midpoints(start, stop, 4) for start, stop in pairwise(_STRIPES)])
+_ACROSS = midpoints(0.25, 0.75, 6)  # the middle of a box, where there is little background
+_CHANNEL_BINS = (16, 15, 15)
+_BLUR = (0.5, 0.3, 0.3)  # in bins, so that a colour on the edge of two does not jump between them
+BINS = (len(_STRIPES) - 1) * sum(_CHANNEL_BINS)
+
+# From corners to the region described: a box itself, but for a face also the hair and the chest.
+_REGIONS = np.array([[[1, 0, 0, 0], [0, 1, 0, 0], [-1, 0, 1, 0], [0, -1, 0, 1]]] * 3, dtype=float)
+_REGIONS[0] = [[0.5, 1, 0.5, -1], [0, 1.3, 0, -0.3], [0, -2, 0, 2], [0, -4, 0, 4]]
+
+_NOISE_FLOOR = 0.01  # the distance between two looks at the same thing
+_GREY = 4.0  # without colour, two of the three channels always agree, and the third proves less
+
+_EVEN_DISTANCE = 0.2  # at which a box speaks neither for nor against a person
+_SLOPE = 4.0  # log-odds for each factor of e in the distance
+MOST_FOR = 3.0
+_MOST_AGAINST = 4.0  # a person in sight is not lost to a change of light...
+_MOST_AGAINST_LOST = 8.0  # ...but after a second out of sight, colour may refuse this much more
+_COVER_DOUBT = 0.7  # the share of the evidence that full cover takes away
+
+_CLEAR = 0.3  # the most cover under which a box updates a reference
+_RATE = 0.5  # per second, at which a reference follows the person
+FIRST_WEIGHT = 0.3
+"""Of the first box in a reference: a newcomer is often half seen."""
+
+
+class Looks(NamedTuple):
+    """The appearance of K boxes."""
+
+    roots: Array
+    """K x BINS: square roots of the histograms, of unit length."""
+    stretch: float
+    """The factor on distances that makes up for an image without colour."""
+
+
+def _tables() -> tuple[Array, Array]:
+    """Return the look-up from Lab to half-bins, and the matrix from their counts to bins."""
+    level = np.arange(256)
+    lightness, chroma = _CHANNEL_BINS[:2]
+    tint = np.clip(1.5 * np.arcsinh((level - 128) / 2) + chroma / 2, 0, chroma - 1e-6)
+    positions = [(level + 0.5) / 256 * lightness, lightness + tint, lightness + chroma + tint]
+    look_up = (2 * np.stack(positions, axis=-1)).astype(np.uint8)[None]
+
+    channel = np.repeat([0, 1, 2], _CHANNEL_BINS)
+    apart = (np.arange(2 * len(channel))[:, None] + 0.5) / 2 - (np.arange(len(channel)) + 0.5)
+    blur = np.exp(-0.5 * (apart / np.take(_BLUR, channel)) ** 2)
+    blur *= (channel.repeat(2)[:, None] == channel) & (blur > 1e-4)
+    blur /= blur.sum(axis=1, keepdims=True) * 3 * len(_ACROSS) * len(_DOWN)
+    return look_up, blur.astype(np.float32)
+
+
+_LOOK_UP, _TO_BINS = _tables()
+
+
+def describe(image: Array, frame: Frame) -> Looks:
+    """Describe the frame's boxes."""
+    boxes = frame.boxes
+    regions = np.einsum("kab,bk->ak", _REGIONS[boxes.part], boxes.corners)
+    pixels = sample(image, frame.size, regions, _ACROSS, _DOWN).reshape(len(boxes.part), -1, 3)
+    half_bins = cv2.LUT(cv2.cvtColor(pixels, cv2.COLOR_BGR2Lab), _LOOK_UP)
+    stripes = half_bins.reshape(len(pixels) * (len(_STRIPES) - 1), -1)
+    roots = np.sqrt(count_bins(stripes, len(_TO_BINS)).astype(np.float32) @ _TO_BINS)
+    is_grey = not np.count_nonzero(pixels[:, ::8, 0] != pixels[:, ::8, 2])
+    return Looks(roots.reshape(-1, BINS), _GREY if is_grey else 1.0)
+
+
+def distance(similarity: Array, stretch: float) -> Array:
+    """Return the squared Bhattacharyya distance, from the cosine of two looks."""
+    return np.maximum(1.0 - similarity, 0.0) * stretch + _NOISE_FLOOR
+
+
+def log_odds(
+    people: AdaptivePeople, person: Array, box: Array, looks: Looks, frame: Frame
+) -> Array:
+    """Return how much each `box` looks like each `person`, against its being someone else."""
+    part = frame.boxes.part[box]
+    similarity = np.einsum("pb,pb->p", people.looks[person, part], looks.roots[box])
+    odds = _SLOPE * np.log(_EVEN_DISTANCE / distance(similarity, looks.stretch))
+    floor = -_MOST_AGAINST - _MOST_AGAINST_LOST * np.minimum(frame.time - people.last_seen, 1.0)
+    trust = people.look_weight / (people.look_weight + 1) * (1 - _COVER_DOUBT * people.cover)
+    return np.maximum(np.minimum(odds, MOST_FOR), floor[person]) * trust[part, person]
+
+
+def learn(people: AdaptivePeople, person: Array, box: Array, looks: Looks, frame: Frame) -> None:
+    """Move each `person`'s reference towards their `box`, if nobody is in front of them."""
+    part = frame.boxes.part[box]
+    before = people.look_weight[part, person]
+    weight = np.where(people.cover[person] < _CLEAR, 1.0, FIRST_WEIGHT * (before == 0))
+    people.look_weight[part, person] = after = before + weight
+    gain = weight * np.maximum(1 / after, min(frame.elapsed * _RATE, 0.5))
+    people.looks[person, part] = blend(people.looks[person, part], looks.roots[box], gain)
+
+
+def blend(old: Array, new: Array, gain: Array) -> Array:
+    """Return the rows of `old` moved towards `new`, at unit length."""
+    mixed = old + gain.astype(np.float32)[:, None] * (new - old)
+    mixed /= np.sqrt(np.einsum("pb,pb->p", mixed, mixed) + 1e-12)[:, None]
+    return mixed

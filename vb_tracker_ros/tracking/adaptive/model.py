@@ -1,0 +1,215 @@
+"""The default model: the paper's steps, each with what a robot needs of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vb_tracker_ros.tracking.adaptive import birth, colour, presence, waking
+from vb_tracker_ros.tracking.adaptive.noise import NoiseModel
+from vb_tracker_ros.tracking.adaptive.people import NEVER, AdaptivePeople
+from vb_tracker_ros.tracking.adaptive.problem import AdaptiveProblem
+from vb_tracker_ros.tracking.adaptive.scores import UNSCORED, ScoreModel
+from vb_tracker_ros.tracking.arrays import Array, between
+from vb_tracker_ros.tracking.flow import STILL
+from vb_tracker_ros.tracking.limits import MAX_PEOPLE
+from vb_tracker_ros.tracking.model import Frame
+from vb_tracker_ros.tracking.people import newcomers
+from vb_tracker_ros.tracking.person import PARTS
+from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
+
+_PART_LOG_ODDS = (0.19, 0.26, 0.0)  # detectors of parts are more modest in their scores
+_FIRST_RECALL = (0.5, 0.9, 0.9)  # half of all faces are turned away
+_RECALL_RATE = 1.1  # per second, at which a person's recall follows what the detectors do
+_RECALL_PRIOR = 2.9  # sightings that the detector's general recall counts for
+_RECALL_MEMORY = 300.0  # sightings, for that general recall
+_STEADY = 3  # boxes in a row that make a track steady
+_MAX_SURPRISE = 3.0  # standard deviations: outliers do not teach
+_SETTLED, _LEARN_EVERY = 500, 3  # after this many boxes, learning from every third frame is enough
+_PAN = 0.2  # image widths a second at which it is the camera, not the person, that leaves
+
+
+class AdaptiveModel:
+    """See docs/model.md."""
+
+    log_sizes = True
+    steps_per_second = 1.0
+
+    def __init__(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
+        self._parts = np.array([PARTS.index(each.part) for each in detectors])
+        self._noise = NoiseModel(self._parts)
+        self._scores = [ScoreModel() for _ in detectors]
+        self._recall = np.take(_FIRST_RECALL, self._parts)
+        self._stretch = 1.0
+        self._frames = 0
+        self.configure(settings, detectors)
+
+    def configure(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
+        self._settings, self._features = settings, settings.features
+        self.moves_with_camera = settings.features.camera_motion
+        self._biases = np.take(_PART_LOG_ODDS, self._parts) + [d.score_bias for d in detectors]
+        self._noise.configure(settings, detectors)
+
+    def nobody(self) -> AdaptivePeople:
+        none = np.empty((4, 0))
+        return self._candidates(np.empty(0, np.intp), none, none, 0.0, 0)
+
+    def predict(self, people: AdaptivePeople, frame: Frame) -> None:
+        elapsed = min(frame.elapsed, self._settings.search_time)
+        self._noise.predict(people, elapsed)
+        presence.predict(people, elapsed)
+
+    def pose(
+        self, people: AdaptivePeople, sleepers: AdaptivePeople, frame: Frame
+    ) -> AdaptiveProblem:
+        if frame.image is not None:
+            people.make_room_for_looks(colour.BINS)
+            sleepers.make_room_for_looks(colour.BINS)
+        log_odds = self._biases[frame.boxes.detector]
+        for index, span in frame.boxes.spans.items():
+            if span.stop > span.start:
+                scores, scored = frame.boxes.scores[span], self._features.scores
+                log_odds[span] += self._scores[index].log_odds(scores) if scored else UNSCORED
+        return AdaptiveProblem(people, frame, log_odds, self._noise, self._features)
+
+    def absorb(self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem) -> None:
+        ran = np.zeros((len(self._parts), 1))
+        ran[list(frame.boxes.spans)] = 1
+        hits = np.minimum(problem.evidence.hits, 1.0)
+        hit = hits > 0.5
+        problem.found = found = 1 - (1 - hits).prod(axis=0)
+        presence.observe(people, found, problem.detection * ran)
+        if np.count_nonzero(people.id) < len(people):
+            problem.birth_terms = birth.gain(people, problem, ran, found)
+        if self._features.learning and frame.boxes.spans:
+            self._learn(people, frame, problem, hit)
+
+        sighted = hit.any(axis=0)
+        rate = min(_RECALL_RATE * frame.elapsed, 0.5)
+        gain = np.maximum(1 / (people.sightings + _RECALL_PRIOR), rate) * found
+        people.recall += gain * ran * (hits - people.recall)
+        people.sightings += sighted
+        broken = np.minimum(people.streak, 0)
+        people.streak = np.where(
+            hit, people.streak - broken + 1, np.where(ran, broken, people.streak)
+        )
+        people.note_parts(hit, self._parts)
+        people.mark_sighting(sighted, frame.time)
+        if problem.looks is not None:
+            self._stretch = problem.looks.stretch
+            sure = (problem.share > 0.5).nonzero()[0]
+            person, box, _, _ = problem.pairs
+            colour.learn(people, person[sure], box[sure], problem.looks, frame)
+
+    def give_birth(self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem) -> Array:
+        before = len(people)
+        self._add_candidates(people, frame, problem)
+        overlap = presence.survey(people, frame.size, self._features.occlusion)
+        if _is_panning(frame, problem):
+            people.stayed[people.seen > 0] = 1.0
+        if np.count_nonzero(people.id) == len(people):
+            return np.empty(0, np.intp)
+
+        if problem.birth_terms is not None:
+            support, against = problem.birth_terms
+            gain = birth.discounted(support, overlap[:before] * problem.found) - against
+            people.evidence[:before] += birth.frame_weight(frame.elapsed) * gain
+        people.evidence[before:] = birth.discounted(people.evidence[before:], overlap[before:])
+        needed = self._settings.birth_evidence
+        people.evidence = birth.capped(people.evidence, needed)
+        return ((people.evidence >= needed) & (people.id == 0) & (people.seen > 0)).nonzero()[0]
+
+    def wake_odds(
+        self, people: AdaptivePeople, row: int, dormant: AdaptivePeople, frame: Frame
+    ) -> Array:
+        return waking.log_odds(people, row, dormant, frame.time, self._stretch)
+
+    def hesitates(self, people: AdaptivePeople, row: int, odds: float, frame: Frame) -> bool:
+        return waking.hesitates(people, row, odds, frame.time)
+
+    def reunite(
+        self, people: AdaptivePeople, row: int, dormant: AdaptivePeople, former: int
+    ) -> None:
+        waking.reunite(people, row, dormant, former)
+
+    def present(self, people: AdaptivePeople, frame: Frame) -> Array:
+        return presence.present(people, self._settings.min_presence)
+
+    def failed(self, people: AdaptivePeople, frame: Frame) -> Array:
+        return birth.failed(people, frame.time)
+
+    def places(self, people: AdaptivePeople, centre: Array) -> Array:
+        return self._noise.places(people, centre)
+
+    def learned(self, detector: int) -> dict[str, float]:
+        learned = {
+            "box error, in body widths": self._noise.box_error(detector),
+            "share of people found": float(self._recall[detector]),
+        }
+        even = self._scores[detector].even_score()
+        return learned if even is None else learned | {"score at even odds": even}
+
+    def _learn(
+        self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem, hit: Array
+    ) -> None:
+        """Take the M steps that span many frames."""
+        self._frames += 1
+        _, box, slot, _ = problem.pairs
+        if self._frames > _STEADY and self._features.scores:
+            steady = problem.share * (people.streak.ravel()[slot] >= _STEADY)
+            steady = np.bincount(box, steady, len(problem.log_odds))
+            for index in problem.detectors:
+                span = frame.boxes.spans[index]
+                self._scores[index].learn(frame.boxes.scores[span], steady[span])
+
+        surprise = between(problem.surprise, -_MAX_SURPRISE, _MAX_SURPRISE)
+        if self._noise.boxes_seen < _SETTLED or self._frames % _LEARN_EVERY == 0:
+            known = hit & (people.id > 0)
+            self._noise.learn(people, surprise, known & (people.streak > 0))
+            ran, sighted = list(frame.boxes.spans), np.count_nonzero(known.any(axis=0))
+            change = known[ran].sum(axis=1) - sighted * self._recall[ran]
+            self._recall[ran] += change / (_RECALL_MEMORY + sighted)
+        np.copyto(people.surprise, surprise, where=hit[:, None])
+
+    def _add_candidates(
+        self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem
+    ) -> None:
+        claimed = np.bincount(problem.pairs.box, problem.share, len(problem.log_odds))
+        box, log_odds = birth.founders(frame.boxes, problem, claimed)
+        box, log_odds = box[: MAX_PEOPLE - len(people)], log_odds[: MAX_PEOPLE - len(people)]
+        if not len(box):
+            return
+        observed, variances = problem.observed[:, box], problem.variances[:, box]
+        bins = people.looks.shape[2]
+        new = self._candidates(frame.boxes.detector[box], observed, variances, frame.time, bins)
+        new.evidence = log_odds + birth.HEAD_START * (frame.elapsed == np.inf)
+        if problem.looks is not None:
+            new.first_look(frame.boxes.part[box], problem.looks.roots[box], colour.FIRST_WEIGHT)
+        people.extend(new)
+
+    def _candidates(
+        self, detector: Array, observed: Array, variances: Array, time: float, bins: int
+    ) -> AdaptivePeople:
+        belief, count = self._noise.first_belief(detector, observed, variances), len(detector)
+        return AdaptivePeople(
+            **newcomers(belief, self._parts[detector], time, bins),
+            evidence=np.zeros(count),
+            sightings=np.ones(count),
+            recall=self._recall[:, None].repeat(count, axis=1),
+            streak=np.where(np.arange(len(self._parts))[:, None] == detector, 1, NEVER),
+            surprise=np.zeros((len(self._parts), 4, count)),
+            cover=np.zeros(count),
+            in_view=np.ones(count),
+            stayed=np.zeros(count),
+            doubted_since=np.full(count, np.inf),
+        )
+
+
+def _is_panning(frame: Frame, problem: AdaptiveProblem) -> bool:
+    homography = problem.camera_shift if frame.camera is None else frame.camera
+    if homography is None or homography is STILL:
+        return False
+    centre = np.array([frame.size[0] / 2, frame.size[1] / 2, 1.0])
+    moved = homography @ centre
+    return bool(np.abs(moved - centre * moved[2]).max() > _PAN * frame.size[0] * frame.elapsed)

@@ -1,0 +1,202 @@
+"""Sigma and Lambda, in body sizes and seconds, and the M steps that learn them online.
+
+The paper finds its one-frame estimates unstable. Here each is a small step on a logarithm, pulled
+towards a prior, with a gain that falls as boxes are seen and then levels off so as to forget.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vb_tracker_ros.tracking import motion
+from vb_tracker_ros.tracking.adaptive.people import OFFSETS, AdaptivePeople
+from vb_tracker_ros.tracking.arrays import Array, between
+from vb_tracker_ros.tracking.limits import MAX_BOX_IMAGES, MAX_IMAGE_SIDE
+from vb_tracker_ros.tracking.motion import VALUE, VELOCITY, Belief, diagonal
+from vb_tracker_ros.tracking.operators import BODY, BODY_HEIGHTS
+from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
+
+# Standard deviations on the four axes. A box's are in its own width and height; a person's motion
+# is in their breadth (see `breadth_squared`), and grows with the root of the time in seconds.
+_BOX_ERROR = (0.049, 0.034, 0.091, 0.05)
+_PART_ERROR = (0.58, 1.3, 1.0)  # face, upper body and body, relative to that
+_WANDER = (0.057, 0.053, 0.074, 0.029)
+_ACCELERATION = (0.33, 0.054, 0.068, 0.045)
+_FIRST_SPEED = (1.7, 0.25, 0.06, 0.06)
+_SPEED_TIME = (20.0, 5.2, 2.8, 2.8)  # seconds in which a velocity dies away
+
+_FACE_OFFSET = (0.089, 0.028, 0.21, 0.4)
+_UPPER_OFFSET = 0.76  # relative to the face's
+_BODY_OFFSET = 0.41  # relative to a box's error
+_PROPORTION_TIME = (1.6, 1.6, 1.6, 7.0)  # seconds in which an unseen offset returns to the usual
+_ERROR_TIME = 0.19  # the same for a body detector
+_FIXED_OFFSET = 1e-3  # scales the offsets when proportions are switched off
+_SHOWN_OFFSET = 0.82  # of a body's offset goes into the reported box: most of it is real motion
+
+_WEAK_BOX = 0.32  # a box's log variance rises by this for each unit of log-odds below...
+_STRONG_BOX = 2.0  # ...these
+
+# Learning. Innovations that are too large call for more noise of either kind. Innovations that
+# repeat their sign show a filter that lags, so more motion noise and less box noise.
+_USUAL_SURPRISE = 0.46  # mean square, clipped; under 1 because the rare large errors do the harm
+_BOX_STEP, _BOX_LAG, _BOX_PULL = 1.9, 0.53, 0.17
+_OFFSET_STEP, _OFFSET_PULL = 1.7, 0.032
+_MOTION_SURPRISE, _MOTION_LAG, _MOTION_PULL = 0.78, 1.7, 0.021
+_SPEED_FOLLOWS = 0.3  # the power of the learned wander by which speed and acceleration grow
+_PRIOR_BOXES, _MEMORY = 41.0, 4000.0
+_PROPORTION_MEMORY = 200.0  # boxes
+_LOG_RANGE = (-4.0, 5.0)
+
+_MAX_LOG_SIZE = np.log(MAX_BOX_IMAGES * MAX_IMAGE_SIDE * BODY_HEIGHTS.max())
+_SQUARE = 1 / np.e  # a body is about e times as tall as it is wide
+
+
+def breadth_squared(log_sizes: Array) -> Array:
+    """Return the square of a width that depends little on the stride, from 2 x N log sizes."""
+    return np.exp(log_sizes[0] + log_sizes[1]) * _SQUARE
+
+
+class NoiseModel:
+    """The noise of I detectors and of the scene's motion."""
+
+    def __init__(self, parts: Array) -> None:
+        self._parts = parts
+        self._is_body = parts == BODY
+        self._is_largest = (parts == parts.max()).astype(float)
+        self._log_box, self._log_offset, self._usual_offset = np.zeros((3, len(parts), 4))
+        self._log_motion = np.zeros(4)
+        self._boxes, self._proportions = np.zeros((2, len(parts), 1))
+        times = np.where(self._is_body[:, None], _ERROR_TIME, _PROPORTION_TIME)
+        self._rates = 1 / np.vstack([np.full(4, np.inf), _SPEED_TIME, times])[:, :, None]
+        self._speed_time = np.array(_SPEED_TIME)[:, None]
+        self.rows = np.hstack([np.eye(1, 2).repeat(len(parts), axis=0), np.eye(len(parts))])
+        """I x D: each detector observes the value plus its own offset."""
+
+    def configure(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
+        """Take new priors."""
+        scale = np.array([[each.noise] for each in detectors])
+        self._prior_box = (scale * np.outer(np.take(_PART_ERROR, self._parts), _BOX_ERROR)) ** 2
+        own = 1.0 if settings.features.own_proportions else _FIXED_OFFSET
+        face = own * np.array(_FACE_OFFSET)
+        offsets = np.array([face, _UPPER_OFFSET * face, _BODY_OFFSET * np.array(_BOX_ERROR)])
+        self._prior_offset = offsets[self._parts] ** 2
+        self._prior_motion = np.square([_WANDER, _ACCELERATION, _FIRST_SPEED]) * _SQUARE**_IN_PIXELS
+        self._prior_motion[:2] *= settings.motion_noise**2
+        self._derive()
+
+    @property
+    def boxes_seen(self) -> float:
+        """How many boxes the estimates stand on."""
+        return float(self._boxes.sum())
+
+    def predict(self, people: AdaptivePeople, elapsed: float) -> None:
+        """Apply the dynamics for `elapsed` seconds."""
+        people.mean[VALUE, 2:] = between(people.mean[VALUE, 2:], -1.0, _MAX_LOG_SIZE)
+        size = np.exp(people.mean[VALUE, 2:])
+        decay = np.exp(self._rates * -elapsed)
+        step = self._offset * (1 - decay * decay) + self._diffusion * elapsed
+        travel = self._speed_time * (1 - decay[VELOCITY])
+        people.belief = motion.predict(people.belief, travel, decay, _in_pixels(step, size))
+        if self._has_usual_offsets:
+            pull = self._usual_offset[:, :, None] * (1 - decay[OFFSETS])
+            people.mean[OFFSETS, 1] += pull[:, 1] * size[1]
+            people.mean[OFFSETS, 2:] += pull[:, 2:]
+
+    def box_variances(self, detector: Array, size: Array, log_odds: Array) -> Array:
+        """Return 4 x K for boxes that imply bodies of `size` (2 x K)."""
+        variances = self._box.take(detector, axis=1) * np.exp(_WEAK_BOX * (_STRONG_BOX - log_odds))
+        variances[:2] *= size * size
+        return variances
+
+    def first_belief(self, detector: Array, boxes: Array, variances: Array) -> Belief:
+        """Invert the operator: return the belief in people known from one box (4 x M) each."""
+        column, own = np.arange(len(detector)), detector + OFFSETS.start
+        mean = np.zeros((self.rows.shape[1], *boxes.shape))
+        mean[OFFSETS] = self._usual_offset[:, :, None]
+        mean[VALUE] = boxes - self._usual_offset[detector].T * _IS_SIZE
+        size = np.exp(mean[VALUE, 2:])
+        mean[OFFSETS, 1] *= size[1]
+        mean[VALUE, 1] -= mean[own, 1, column]
+
+        covariance = np.zeros((len(mean), *mean.shape))
+        spread = _in_pixels(self._first, size)
+        offset = spread[own, :, column]
+        spread[VALUE] = variances + offset.T
+        diagonal(covariance)[...] = spread
+        covariance[VALUE, own, :, column] = covariance[own, VALUE, :, column] = -offset
+        return Belief(mean, covariance)
+
+    def places(self, people: AdaptivePeople, centre: Array) -> Array:
+        """Return 3 x 4 x N: the body as each part has it."""
+        places = np.einsum("pia,ian->pan", self._shown, people.mean[OFFSETS])
+        places += centre
+        places[:, 2:] = np.exp(between(places[:, 2:], 0.0, _MAX_LOG_SIZE))
+        return places
+
+    def learn(self, people: AdaptivePeople, surprise: Array, usable: Array) -> None:
+        """Take the M steps, from the `usable` (I x N) of the innovations `surprise` (I x 4 x N)."""
+        weight = usable.astype(float)
+        count = weight.sum(axis=1, keepdims=True)
+        unit = np.ones((4, len(people)))
+        unit[:2] = np.exp(people.mean[VALUE, 2:])
+        offset = people.mean[OFFSETS] / unit - self._usual_offset[:, :, None]
+        spread = offset * offset + diagonal(people.covariance)[OFFSETS] / (unit * unit)
+        terms = (
+            surprise * surprise - _USUAL_SURPRISE,
+            surprise * people.surprise,
+            np.minimum(spread / self._offset[OFFSETS], 5.0) - 1,
+        )
+        excess, lag, wide = np.einsum("tian,in->tia", terms, weight)
+
+        self._boxes = np.minimum(self._boxes + count, _MEMORY)
+        gain = 1 / (self._boxes + _PRIOR_BOXES)
+        step = excess - _BOX_LAG * lag - _BOX_PULL * count * self._log_box
+        self._log_box = between(self._log_box + _BOX_STEP * gain * step, *_LOG_RANGE)
+        step = wide - _OFFSET_PULL * count * self._log_offset
+        self._log_offset = between(self._log_offset + _OFFSET_STEP * gain * step, *_LOG_RANGE)
+        step = _MOTION_SURPRISE * excess + _MOTION_LAG * lag
+        step = self._is_largest @ (step - _MOTION_PULL * count * self._log_motion)
+        seen = min(float(self._is_largest @ self._boxes[:, 0]), _MEMORY)
+        self._log_motion = between(self._log_motion + step / (seen + _PRIOR_BOXES), *_LOG_RANGE)
+
+        if count[~self._is_body].any():
+            # The scene's usual proportions, from those who are seen in part and as a whole.
+            weight *= usable[self._is_body].any(axis=0) & ~self._is_body[:, None]
+            seen_now = weight.sum(axis=1, keepdims=True)
+            self._proportions = np.minimum(self._proportions + seen_now, _PROPORTION_MEMORY)
+            shift = np.einsum("ian,in->ia", between(offset[:, 1:], -1.0, 1.0), weight)
+            self._usual_offset[:, 1:] += shift / (np.maximum(self._proportions, seen_now) + 2)
+        self._derive()
+
+    def box_error(self, detector: int) -> float:
+        """Return the standard deviation of a strong box's x, as a share of the body's width."""
+        return float(np.sqrt(self._box[0, detector] + self._offset[OFFSETS][detector, 0, 0]))
+
+    def _derive(self) -> None:
+        self._box = (self._prior_box * np.exp(self._log_box)).T
+        offset = self._prior_offset * np.exp(self._log_offset)
+        self._offset, self._diffusion, self._first = np.zeros((3, *self._rates.shape))
+        self._offset[OFFSETS, :, 0] = self._first[OFFSETS, :, 0] = offset
+        moving = self._prior_motion * np.exp(_MOTION_POWERS * self._log_motion)
+        self._diffusion[:2, :, 0], self._first[VELOCITY, :, 0] = moving[:2], moving[2]
+        self._has_usual_offsets = bool(np.count_nonzero(self._usual_offset))
+        # A part is shown where its detectors have it, each by its precision.
+        shown = (self._parts == _EACH_PART)[:, :, None] / offset
+        self._shown = shown * _SHOWN / (shown.sum(axis=1, keepdims=True) + 1e-9)
+
+
+_IN_PIXELS = np.array([1, 1, 0, 0])
+_IS_SIZE = 1.0 - _IN_PIXELS[:, None]
+_MOTION_POWERS = np.array([[1.0], [_SPEED_FOLLOWS], [_SPEED_FOLLOWS]])
+_EACH_PART = np.arange(3)[:, None]
+_SHOWN = np.array([1.0, 1.0, _SHOWN_OFFSET])[:, None, None]
+
+
+def _in_pixels(variances: Array, size: Array) -> Array:
+    """Scale D x 4 x 1 relative variances to people of `size` (2 x N)."""
+    scaled = variances.repeat(size.shape[1], axis=2)
+    scaled[: OFFSETS.start, :2] *= size[0] * size[1]
+    scaled[OFFSETS, :2] *= size * size
+    return scaled

@@ -1,0 +1,42 @@
+"""The state of the default model, and what it keeps about each person beyond the paper's.
+
+The axes are centre x, top, log width and log height of the body. On each, the components are the
+value, its velocity, and one *offset* per detector: how that detector's box, taken through its fixed
+operator, differs from the body just now. For a face or an upper body the offset holds the person's
+own proportions; for a body it holds the error that a detector repeats from frame to frame.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from vb_tracker_ros.tracking.arrays import Array
+from vb_tracker_ros.tracking.people import People
+
+OFFSETS = slice(2, None)
+
+NEVER = -1
+"""The streak of a detector that has not yet seen the person."""
+
+
+@dataclass
+class AdaptivePeople(People):
+    """Adds these columns."""
+
+    evidence: Array
+    """Log-odds of a candidate being a person and not clutter."""
+    sightings: Array
+    recall: Array
+    """I x N: how often each detector finds the person when any does."""
+    streak: Array
+    """I x N: each detector's finds in a row."""
+    surprise: Array
+    """I x 4 x N: the last innovation, in standard deviations."""
+    cover: Array
+    """Share of the body behind other people."""
+    in_view: Array
+    """Share of the body well inside the image."""
+    stayed: Array
+    """0 if last seen walking out of the image, up to 1 if in the midst of it."""
+    doubted_since: Array
+    """When a newcomer's id was first held back."""

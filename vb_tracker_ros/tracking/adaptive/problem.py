@@ -1,0 +1,167 @@
+"""The default model's E-Z step, and its M step for the camera's shift, on one frame."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vb_tracker_ros.tracking import assignment
+from vb_tracker_ros.tracking.adaptive import colour, presence
+from vb_tracker_ros.tracking.adaptive.noise import NoiseModel
+from vb_tracker_ros.tracking.adaptive.people import AdaptivePeople
+from vb_tracker_ros.tracking.arrays import Array, near_pairs
+from vb_tracker_ros.tracking.model import Frame
+from vb_tracker_ros.tracking.motion import VALUE, VELOCITY, Belief
+from vb_tracker_ros.tracking.settings import FeatureSettings
+
+_REACH = np.array([1.5, 0.5])[:, None]  # in the person's width and height, plus...
+_REACH_DEVIATIONS = 4.0  # ...this many standard deviations
+_DEGREES = 4.9  # of freedom of the Student-t likelihood
+_CLUTTER = np.array([2.1, 2.1, 1.5])  # by part: log density of clutter per body, plus the t's norm
+_SCORE_WEIGHT = 0.88
+_CANDIDATE = -1.9  # log-odds against a candidate for birth, beside a known person
+_TEMPERING = 0.74  # the axes' errors are less independent than the model says
+_NEGLIGIBLE = -5.0  # log weight
+_ROUNDS = 4  # of belief propagation; more change no score
+
+_SHIFT_NEEDED = 9.0  # squared standard deviations before a common shift is put down to the camera
+_PEOPLE_NEEDED = 1.3  # effective number: one person's shift is their own
+
+_SWERVE = 12.0  # squared standard deviations past which a person has changed course
+_SWERVE_SHARE, _SWERVE_SPEED = 0.35, 0.55  # of the excess goes to the place, and to the velocity
+_SHORTEST_STEP = 1 / 60  # seconds
+
+
+class AdaptiveProblem:
+    """Weighs each pair by its predictive likelihood, so that an uncertain person is found again.
+
+    With the state integrated out, E-Z does not depend on the last E-X step. The loop therefore
+    repeats only while the M step moves the camera.
+    """
+
+    max_iterations = 3
+
+    def __init__(
+        self,
+        people: AdaptivePeople,
+        frame: Frame,
+        log_odds: Array,
+        noise: NoiseModel,
+        features: FeatureSettings,
+    ) -> None:
+        boxes = frame.boxes
+        self.prior, self.rows = people.belief, noise.rows
+        self.detectors = [index for index, span in boxes.spans.items() if span.stop > span.start]
+        self.camera_shift: Array | None = None
+        self.log_odds = log_odds
+        """K: of each box being a person, by its score."""
+        self.observed = boxes.places.copy()
+        """4 x K: the boxes on the state's axes."""
+        self.observed[2:] = np.log(boxes.places[2:])
+        self.variances = noise.box_variances(boxes.detector, boxes.places[2:], log_odds)
+        self.looks = None
+        if frame.image is not None and self.detectors:
+            self.looks = colour.describe(frame.image, frame)
+        self.detection = presence.detection_chance(people)
+        """I x N: the chance that each detector finds each person, if visible."""
+        self.found = np.empty(0)
+        """N, once solved: the probability that any detector found each person."""
+        self.birth_terms: tuple[Array, Array] | None = None
+        """Once solved: the log-odds for and against each candidate."""
+
+        self._people, self._frame, self._one_to_one = people, frame, features.one_to_one
+        self._shifts_left = self.max_iterations - 1 if frame.camera is None else 0
+        found = np.minimum(self.detection * (people.visible + 1e-4), 0.99)
+        self._slot_weight = (np.log(found / (1 - found)) + _CANDIDATE * (people.id == 0)).ravel()
+        self._box_weight = self.observed[2] + self.observed[3] - _CLUTTER[boxes.part]
+        self._box_weight += _SCORE_WEIGHT * log_odds
+
+    def e_z(self, posterior: Belief) -> None:
+        """Share the boxes out, and sum each person's evidence."""
+        people = self._people
+        self.prior = prior = people.belief
+        mean, self._spread = prior.observed(self.rows)
+        reach = _REACH * np.exp(prior.mean[VALUE, 2:])
+        reach += _REACH_DEVIATIONS * np.sqrt(prior.covariance[VALUE, VALUE, :2])
+        person, box = near_pairs(prior.mean[VALUE, :2], reach, self.observed[:2])
+        slot = self._frame.boxes.detector[box] * len(people) + person
+        residual = self.observed.take(box, axis=1) - assignment.by_slot(mean, slot)
+        spread = assignment.by_slot(self._spread, slot)
+        total = spread + self.variances.take(box, axis=1)
+
+        tails = residual * residual / total * (1 / _DEGREES) + 1
+        weight = self._box_weight[box] + self._slot_weight[slot]
+        weight -= 0.5 * np.log(total.prod(axis=0) * tails.prod(axis=0) ** (_DEGREES + 1))
+        kept = (weight > _NEGLIGIBLE - (self.looks is not None) * colour.MOST_FOR / 2).nonzero()[0]
+        person, box, slot, weight = person[kept], box[kept], slot[kept], weight[kept]
+        if self.looks is not None:
+            weight += colour.log_odds(people, person, box, self.looks, self._frame)
+        weight *= _TEMPERING
+
+        if self._one_to_one:
+            share = assignment.one_to_one(slot, box, weight, _ROUNDS)
+        else:
+            share = assignment.independent(box, weight, np.zeros(len(self.log_odds)))
+        self.pairs = assignment.Pairs(person, box, slot, residual.take(kept, axis=1))
+        self.share = share
+        # The paper's precision, share / Sigma, lets an unlikely box capture an uncertain person.
+        # This one moves them by the box's share of a full Kalman step.
+        precision = share / (total.take(kept, axis=1) - share * spread.take(kept, axis=1))
+        self.evidence = assignment.summed(self.pairs, share, precision, self.detection.shape)
+        self._measure_surprise()
+        self._allow_for_swerves()
+
+    def m(self) -> bool:
+        """Move everyone by the shift that known people have in common, if there is one."""
+        if not self._shifts_left:
+            return True
+        known = self._people.id > 0
+        weight = (self._weight[:, :2] * known).sum(axis=0)
+        pull = (self._pull[:, :2] * known).sum(axis=0)
+        sums = np.array((weight, weight * weight, pull, pull * pull)).sum(axis=2)
+        shift = [_common_shift(*axis) for axis in sums.T.tolist()]
+        if not any(shift):
+            return True
+        self._shifts_left -= 1
+        self.prior.mean[VALUE, :2] += np.array(shift)[:, None]
+        if self.camera_shift is None:
+            self.camera_shift = np.eye(3)
+        self.camera_shift[:2, 2] += shift
+        return False
+
+    def _allow_for_swerves(self) -> None:
+        """Widen the prior of those who were surely found far from where they were expected.
+
+        This gives the motion heavy tails, as for someone who stops dead or a camera that jerks.
+        """
+        excess = self.surprise[:, :2] ** 2 - _SWERVE
+        if not np.count_nonzero(excess > 0):
+            return
+        hits, people = self.evidence.hits, self._people
+        excess = np.maximum(excess, 0.0) / (self._weight[:, :2] + 1e-12) * hits[:, None]
+        spread = _SWERVE_SHARE * excess.sum(axis=0) / np.maximum(hits.sum(axis=0), 1.0)
+        speed = _SWERVE_SPEED / np.maximum(self._frame.time - people.last_seen, _SHORTEST_STEP)
+        covariance = self.prior.covariance.copy()
+        covariance[VALUE, VALUE, :2] += spread
+        covariance[VALUE, VELOCITY, :2] += spread * speed
+        covariance[VELOCITY, VALUE, :2] += spread * speed
+        covariance[VELOCITY, VELOCITY, :2] += spread * speed * speed
+        self.prior = Belief(self.prior.mean, covariance)
+
+    def _measure_surprise(self) -> None:
+        damping = self.evidence.precision * self._spread + 1
+        self._weight = self.evidence.precision / damping
+        self._pull = self.evidence.pull / damping
+        self.surprise = self._pull / np.sqrt(self._weight + 1e-30)
+        """I x 4 x N: the innovations, in standard deviations."""
+
+
+def _common_shift(weight: float, weight_squares: float, pull: float, pull_squares: float) -> float:
+    """Return the shift along one axis that different people agree on, or 0."""
+    if weight * weight <= _PEOPLE_NEEDED * weight_squares or weight < 1e-9:
+        return 0.0
+    # Products of two people's innovations estimate its square, whatever each does alone.
+    square = (pull * pull - pull_squares) / (weight * weight - weight_squares)
+    if square * weight < _SHIFT_NEEDED:
+        return 0.0
+    mean = pull / weight
+    return mean * min(1.0, square / (mean * mean))

@@ -1,0 +1,97 @@
+"""Turns a detector's scores, whatever their scale, into log-odds of a person against clutter.
+
+The first guess reads scores from 0 to 1 as probabilities, and any others by their place in the
+range seen. It is then corrected from how often boxes of each score continue a steady track, which
+follows a detector's true precision closely and needs no labels.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+from scipy.special import expit, logit
+
+from vb_tracker_ros.tracking.arrays import Array
+
+UNSCORED = 2.0
+"""Log-odds of a box without a score, which a detector has presumably kept for a reason."""
+
+_KNOTS = np.arange(-4.0, 5.0)  # the first guess, at which the correction is learned
+_SLOPE, _SHIFT, _LIMIT = 0.89, 0.15, 3.0  # detectors are somewhat surer than they should be
+_GUESS = np.clip(_SLOPE * _KNOTS + _SHIFT, -_LIMIT, _LIMIT)
+_RANGE_MIDDLE, _RANGE_SLOPE = 0.29, 4.2  # even odds at this share of the range, and how steeply
+_RANGE_TOP = 0.93  # the quantile taken for the top of the range, so that outliers do not count
+
+_TRUST = 0.87  # weight of what is learned, against the first guess
+_PRIOR_BOXES = 5.6  # a knot with this many boxes gets half of that weight
+_CAUTION = -0.19  # steady clutter exists
+_BEST_SHARE = 0.3  # the best-scoring boxes, taken to be people, say how steady people can be
+_MEMORY = 5000.0  # boxes
+_RECENT = 1000  # scores from which the scale is read
+_REFIT = 0.1  # growth in the number of boxes between two fits
+
+
+class ScoreModel:
+    """One detector's mapping."""
+
+    def __init__(self) -> None:
+        self._recent: deque[float] = deque(maxlen=_RECENT)
+        self._pending: list[tuple[Array, Array]] = []
+        self._boxes, self._steady = np.zeros((2, len(_KNOTS)))
+        self._scores, self._log_odds = expit(_KNOTS), _GUESS
+        self._informative = True
+        self._until_refit = 0.0
+
+    def log_odds(self, scores: Array) -> Array:
+        """Map one update's scores, which are sorted with any NaN last."""
+        unscored = scores[-1] != scores[-1]
+        known = scores[scores == scores] if unscored else scores
+        self._recent.extend(known.tolist())
+        self._until_refit -= len(scores)
+        if self._until_refit < 0:
+            self._refit()
+        if not self._informative:
+            return np.full(len(scores), UNSCORED)
+        log_odds = np.interp(scores, self._scores, self._log_odds)
+        return np.nan_to_num(log_odds, nan=UNSCORED) if unscored else log_odds
+
+    def learn(self, scores: Array, steady: Array) -> None:
+        """Note, for each box, the probability that it continued a steady track."""
+        self._pending.append((scores, steady))
+
+    def even_score(self) -> float | None:
+        """Return the lowest score at which a box is as likely a person as clutter."""
+        if not self._informative or not self._recent:
+            return None
+        return float(np.interp(0.0, np.maximum.accumulate(self._log_odds), self._scores))
+
+    def _refit(self) -> None:
+        self._until_refit = _REFIT * len(self._recent)
+        if self._recent:
+            self._read_scale()
+        if self._pending:
+            scores, steady = np.concatenate(self._pending, axis=1)
+            self._pending.clear()
+            known = scores == scores
+            knot = np.rint(np.interp(scores[known], self._scores, _KNOTS) - _KNOTS[0]).astype(int)
+            kept = _MEMORY / max(self._boxes.sum(), _MEMORY)
+            self._boxes = kept * self._boxes + np.bincount(knot, minlength=len(_KNOTS))
+            self._steady = kept * self._steady + np.bincount(knot, steady[known], len(_KNOTS))
+
+        better = self._boxes[::-1].cumsum()[::-1] - self._boxes
+        best = better < _BEST_SHARE * self._boxes.sum()
+        ceiling = max((self._steady[best].sum() + 2.7) / (self._boxes[best].sum() + 3), 0.3)
+        precision = np.clip((self._steady + 0.5) / (self._boxes + 1) / ceiling, 0.03, 0.97)
+        weight = _TRUST * self._boxes / (self._boxes + _PRIOR_BOXES)
+        self._log_odds = _GUESS + weight * (logit(precision) + _CAUTION - _GUESS)
+
+    def _read_scale(self) -> None:
+        scores = np.sort(self._recent)
+        low, top, high = scores[(np.array([0.01, _RANGE_TOP, 0.99]) * len(scores)).astype(int)]
+        floor = min(low, 0.0)
+        self._informative = top > floor  # or else they are all 0, or all -1
+        if low >= 0 and high <= 1:
+            self._scores = expit(_KNOTS)
+        elif self._informative:
+            self._scores = floor + (top - floor) * (_RANGE_MIDDLE + _KNOTS / _RANGE_SLOPE)

@@ -1,0 +1,84 @@
+"""Checks on what a caller hands the tracker. Each raises ValueError with the cause."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from vb_tracker_ros.declaration import SettingError, declarations
+from vb_tracker_ros.tracking.arrays import Array
+from vb_tracker_ros.tracking.limits import MAX_DETECTORS, MAX_IMAGE_SIDE
+from vb_tracker_ros.tracking.settings import DetectorSettings
+
+_MAX_HOMOGRAPHY_ENTRY = 1e7  # once its determinant is 1; a camera's are within a few focal lengths
+
+
+def image_size(size: Any) -> tuple[int, int]:
+    """Return the width and height."""
+    try:
+        width, height = size
+        if all(1 <= side <= MAX_IMAGE_SIDE and side == int(side) for side in (width, height)):
+            return int(width), int(height)
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(f"image_size must be (width, height), 1 to {MAX_IMAGE_SIDE}, not {size!r}")
+
+
+def detectors(given: Any) -> dict[str, DetectorSettings]:
+    """Return the detectors by name."""
+    if (
+        isinstance(given, Mapping)
+        and 1 <= len(given) <= MAX_DETECTORS
+        and all(isinstance(each, DetectorSettings) for each in given.values())
+    ):
+        return dict(given)
+    raise ValueError(f"detectors must map 1 to {MAX_DETECTORS} names to DetectorSettings")
+
+
+def same_fixed_settings(old: Any, new: Any, prefix: str = "") -> None:
+    """Refuse a change to a setting that is not live."""
+    for name, declared in declarations(old):
+        before, after = old, new
+        for key in name.split("."):
+            before, after = getattr(before, key), getattr(after, key)
+        if not declared.live and before != after:
+            raise SettingError(f"{prefix}{name} cannot change while tracking")
+
+
+def elapsed(time: float, previous: float) -> float:
+    """Return the seconds since the `previous` update."""
+    if not math.isfinite(time):
+        raise ValueError(f"time must be a finite number of seconds, not {time!r}")
+    if time < previous:
+        raise ValueError(f"time went back from {previous} to {time}; call reset() to start again")
+    return time - previous
+
+
+def image(given: Any) -> Array | None:
+    """Return a BGR or grey image."""
+    if given is None:
+        return None
+    pixels = np.asarray(given)
+    if pixels.ndim == 3 and pixels.shape[2] == 1:
+        pixels = pixels[:, :, 0]
+    if pixels.dtype != np.uint8 or pixels.ndim < 2 or pixels.shape[2:] not in ((), (3,)):
+        raise ValueError(
+            f"image must be uint8, H x W x 3 (BGR) or H x W, not {pixels.dtype} {pixels.shape}"
+        )
+    image_size(pixels.shape[1::-1])
+    return pixels
+
+
+def homography(given: Any) -> Array | None:
+    """Return the camera's motion, scaled to a determinant of 1."""
+    if given is None:
+        return None
+    matrix = np.asarray(given, dtype=float)
+    if matrix.shape == (3, 3) and np.isfinite(matrix).all():
+        scale = np.cbrt(np.linalg.det(matrix))
+        if np.abs(matrix).max() < _MAX_HOMOGRAPHY_ENTRY * abs(scale) < math.inf:
+            return np.asarray(matrix / scale)
+    raise ValueError("camera_motion must be a finite, invertible 3 x 3 homography")

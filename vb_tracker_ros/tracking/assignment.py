@@ -1,0 +1,58 @@
+"""The E-Z step: which box came from whom, given a weight for each pair against clutter."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vb_tracker_ros.tracking.arrays import Array, sum_by_group
+from vb_tracker_ros.tracking.motion import Evidence
+
+_MAX_LOG_WEIGHT = 25.0  # certainty enough, and sums of weights keep five digits of a unit
+
+
+class Pairs(NamedTuple):
+    """The P pairs of a person and a box that are worth a thought."""
+
+    person: Array
+    box: Array
+    slot: Array
+    """detector * N + person: indexes a flat I x N array."""
+    residual: Array
+    """4 x P: the box less the person's prediction."""
+
+
+def independent(box: Array, log_weight: Array, log_clutter: Array) -> Array:
+    """Return alpha of section 4.1: each box chooses among the people and clutter on its own."""
+    top = log_clutter.copy()
+    np.maximum.at(top, box, log_weight)
+    weight = np.exp(log_weight - top[box])
+    total = np.bincount(box, weight, len(top)) + np.exp(log_clutter - top)
+    return weight / total[box]
+
+
+def one_to_one(slot: Array, box: Array, log_weight: Array, rounds: int) -> Array:
+    """Return the marginals when a slot takes at most one box, and a box at most one slot.
+
+    This is loopy belief propagation (Williams and Lau, 2014), which minimises the Bethe free
+    energy. A weight is relative to the box being clutter and the slot staying empty.
+    """
+    offer = weight = np.exp(np.minimum(log_weight, _MAX_LOG_WEIGHT))
+    for _ in range(rounds):
+        claim = weight / ((np.bincount(slot, offer) + 1.0)[slot] - offer)
+        claims = (np.bincount(box, claim) + 1.0)[box]
+        offer = weight / (claims - claim)
+    return claim / claims
+
+
+def by_slot(values: Array, slot: Array) -> Array:
+    """Pick 4 x P from I x 4 x N."""
+    return values.swapaxes(0, 1).reshape(4, -1).take(slot, axis=1)
+
+
+def summed(pairs: Pairs, share: Array, precision: Array, shape: tuple[int, int]) -> Evidence:
+    """Add up the pairs' `share` (P) and `precision` (4 x P) for I detectors and N people."""
+    values = np.concatenate((share[None], precision, precision * pairs.residual))
+    sums = sum_by_group(values, pairs.slot, shape[0] * shape[1]).reshape(9, *shape)
+    return Evidence(sums[0], sums[1:5].swapaxes(0, 1), sums[5:].swapaxes(0, 1))

@@ -1,0 +1,84 @@
+"""The camera's motion between two images, from the optical flow of the background."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from vb_tracker_ros.tracking.arrays import Array
+from vb_tracker_ros.tracking.sampling import midpoints
+
+THUMBNAIL = (160, 120)
+"""Every image is reduced to this size, so the cost does not depend on the resolution."""
+
+STILL = np.eye(3)
+"""The motion of a camera that did not move. Callers spare themselves work by testing for it."""
+
+_GRID = np.stack(
+    np.meshgrid(midpoints(0, THUMBNAIL[0], 8), midpoints(0, THUMBNAIL[1], 6)), axis=-1
+).reshape(-1, 2)
+_WINDOW = (9, 9)
+_LEVELS = 3  # follows about a fifth of the image's width between two frames
+_STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.03)
+_MIN_TEXTURE = 3e-4  # smallest eigenvalue of a window's gradients; sensor noise stays below it
+_MIN_POINTS = 8
+_TOLERANCE = 0.5  # thumbnail pixels between a point's flow and the common motion
+_EDGE = 20  # grey levels between neighbouring pixels that make an edge
+_CHANGE = 8  # grey levels that sensor noise does not reach
+_MIN_EDGES = 100  # pixels; a wall with fewer looks the same whether the camera turns or not
+_STILL_SHARE = 0.7  # of the edges, unchanged when only people move
+
+
+class BackgroundFlow:
+    """Compares each image with the one before."""
+
+    def __init__(self) -> None:
+        self._previous: Array | None = None
+
+    def motion(self, image: Array | None, people: Array, size: tuple[int, int]) -> Array | None:
+        """Return the homography from the last call's pixels to these, or None if it is unknown.
+
+        `people` is 4 x N: boxes to leave out, in an image of `size`.
+        """
+        before, after = self._previous, None if image is None else _thumbnail(image)
+        self._previous = after
+        if before is None or after is None:
+            return None
+        scale = np.array([THUMBNAIL[0] / size[0], THUMBNAIL[1] / size[1], 1.0])
+        if _is_still(before, after):
+            return STILL
+        x1, y1, x2, y2 = people[:, :, None]
+        x, y = (_GRID / scale[:2]).T
+        points = _GRID[~((x > x1) & (x < x2) & (y > y1) & (y < y2)).any(axis=0)]
+        if len(points) < _MIN_POINTS:
+            return None
+        moved, found, _ = cv2.calcOpticalFlowPyrLK(
+            before, after, points, None,
+            winSize=_WINDOW, maxLevel=_LEVELS, criteria=_STOP, minEigThreshold=_MIN_TEXTURE,
+        )  # fmt: skip
+        found = found.ravel() > 0
+        if found.sum() < _MIN_POINTS:
+            return None
+        similarity, agree = cv2.estimateAffinePartial2D(
+            points[found] / scale[:2],
+            moved[found] / scale[:2],
+            ransacReprojThreshold=_TOLERANCE / scale[0],
+            maxIters=50,
+        )
+        if similarity is None or agree.sum() < max(_MIN_POINTS, found.sum() / 3):
+            return None
+        return np.vstack([similarity, [0.0, 0.0, 1.0]])
+
+
+def _thumbnail(image: Array) -> Array:
+    small = cv2.resize(image, THUMBNAIL, interpolation=cv2.INTER_LINEAR)
+    return small if small.ndim == 2 else cv2.cvtColor(small, cv2.COLOR_BGR2GRAY)
+
+
+def _is_still(before: Array, after: Array) -> bool:
+    """Whether most upright edges are where they were, which spares the flow on a fixed camera."""
+    edges = cv2.absdiff(before[:, 1:], before[:, :-1]) > _EDGE
+    changed = cv2.absdiff(before, after) > _CHANGE
+    count = np.count_nonzero(edges)
+    moved = np.count_nonzero(edges & (changed[:, 1:] | changed[:, :-1]))
+    return bool(count >= _MIN_EDGES and moved < (1 - _STILL_SHARE) * count)

@@ -1,0 +1,1 @@
+"""The model as Ba, Alameda-Pineda, Xompero and Horaud published it. Internal."""

@@ -1,0 +1,219 @@
+"""The tracker: one update is one pass through the steps of the paper."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from operator import attrgetter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vb_tracker_ros.tracking import arguments, camera, report, variational_em, visibility
+from vb_tracker_ros.tracking.adaptive.model import AdaptiveModel
+from vb_tracker_ros.tracking.arrays import Array
+from vb_tracker_ros.tracking.detections import Intake
+from vb_tracker_ros.tracking.flow import STILL, BackgroundFlow
+from vb_tracker_ros.tracking.gallery import Gallery
+from vb_tracker_ros.tracking.limits import MAX_IMAGE_SIDE
+from vb_tracker_ros.tracking.model import Frame, Model
+from vb_tracker_ros.tracking.motion import VALUE
+from vb_tracker_ros.tracking.operators import BODY
+from vb_tracker_ros.tracking.paper.model import PaperModel
+from vb_tracker_ros.tracking.people import People
+from vb_tracker_ros.tracking.person import PARTS, Person
+from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
+
+_FAR_OUTSIDE = 10 * MAX_IMAGE_SIDE  # pixels: someone swept this far is beside or behind the camera
+
+
+class Tracker:
+    """Follows people through the boxes of any number of detectors, and optionally images.
+
+    `image_size` is the width and height of the frame that the boxes are in. `detectors` maps
+    names to their settings; by default there are `face`, `upper_body` and `body`.
+    """
+
+    def __init__(
+        self,
+        image_size: tuple[int, int],
+        *,
+        detectors: Mapping[str, DetectorSettings] | None = None,
+        settings: Settings | None = None,
+    ) -> None:
+        if detectors is None:
+            detectors = {part: DetectorSettings(part=part) for part in PARTS}
+        self._size = arguments.image_size(image_size)
+        self._settings = settings or Settings()
+        self._intake = Intake()
+        self._intake.configure(arguments.detectors(detectors), self._size)
+        self._last_id = 0
+        self.reset()
+
+    def update(
+        self,
+        time: float,
+        detections: Mapping[str, ArrayLike],
+        image: ArrayLike | None = None,
+        *,
+        camera_motion: ArrayLike | None = None,
+    ) -> list[Person]:
+        """Take in one frame, and return everyone present or lately asleep, by id.
+
+        `time` is in seconds, and may not go back. `detections` has K x 5 boxes (x1, y1, x2, y2,
+        score) for each detector that ran; unusable boxes are dropped and counted. `image` is BGR
+        or grey, at any resolution. `camera_motion` is the homography from the last update's pixels
+        to these; without it, the motion is taken from the images or the boxes.
+
+        A ValueError leaves the tracker as it was.
+        """
+        frame = self._read(float(time), detections, image, camera_motion)
+        model, people = self._model, self._people
+        if frame.elapsed > self._settings.search_time:
+            self._retire(frame)
+
+        model.predict(people, frame)
+        self._follow(frame.camera)
+        problem = model.pose(people, self._gallery.people, frame)
+        people.belief = variational_em.solve(problem)
+        self._follow(problem.camera_shift, state_too=False)
+
+        model.absorb(people, frame, problem)
+        self._identify(model.give_birth(people, frame, problem), frame)
+        visibility.time_out(people, people.last_seen <= frame.time - self._settings.timeout)
+        self._retire(frame)
+        return self._describe(frame)
+
+    def reset(self) -> None:
+        """Forget everyone, and all that was learned. Time may start anew; ids are not reused."""
+        kind = PaperModel if self._settings.model == "paper" else AdaptiveModel
+        self._model: Model = kind(self._settings, list(self._intake.detectors.values()))
+        self._people: People = self._model.nobody()
+        self._gallery = Gallery(self._model)
+        self._flow = BackgroundFlow()
+        self._bodies = np.empty((4, 0))
+        self._time = -math.inf
+
+    def configure(
+        self,
+        *,
+        image_size: tuple[int, int] | None = None,
+        rescale: bool = True,
+        detectors: Mapping[str, DetectorSettings] | None = None,
+        settings: Settings | None = None,
+    ) -> None:
+        """Change the size or the tuning, and keep the people.
+
+        With `rescale`, a new size is the same view at another resolution; without, the people keep
+        their pixels. The model, and the detectors' names and parts, cannot change.
+        """
+        size = self._size if image_size is None else arguments.image_size(image_size)
+        before = self._intake.detectors
+        after = before if detectors is None else arguments.detectors(detectors)
+        if after.keys() != before.keys():
+            raise ValueError(f"the detectors cannot change from {', '.join(before)}")
+        for name in before:
+            arguments.same_fixed_settings(before[name], after[name], f"detector.{name}.")
+        arguments.same_fixed_settings(self._settings, settings or self._settings)
+
+        if rescale and size != self._size:
+            factors = np.divide(size, self._size)
+            camera.rescale(self._people, factors, self._model.log_sizes)
+            self._gallery.rescale(factors)
+        self._size, self._settings = size, settings or self._settings
+        self._intake.configure({name: after[name] for name in before}, size)
+        self._model.configure(self._settings, list(self._intake.detectors.values()))
+        self._gallery.trim(self._settings.max_sleepers)
+        self._gallery.forget_description()
+
+    def report(self) -> dict[str, dict[str, float]]:
+        """Say, per detector, what was dropped and learned. The keys are for people to read."""
+        return {
+            name: {f"dropped: {reason}": count for reason, count in dropped.items()}
+            | self._model.learned(index)
+            for index, (name, dropped) in enumerate(self._intake.dropped.items())
+        }
+
+    def _read(
+        self,
+        time: float,
+        detections: Mapping[str, ArrayLike],
+        image: ArrayLike | None,
+        camera_motion: ArrayLike | None,
+    ) -> Frame:
+        elapsed = arguments.elapsed(time, self._time)
+        pixels, motion = arguments.image(image), arguments.homography(camera_motion)
+        boxes = self._intake.admit(detections)
+        self._time = time
+        if self._model.moves_with_camera:
+            seen = self._flow.motion(pixels if motion is None else None, self._bodies, self._size)
+            motion = seen if motion is None else motion
+        else:
+            motion = STILL
+        return Frame(time, elapsed, self._size, boxes, pixels, motion)
+
+    def _follow(self, homography: Array | None, state_too: bool = True) -> None:
+        """Move everyone, sleepers included, along with the camera."""
+        if homography is None or homography is STILL:
+            return
+        if state_too:
+            camera.move(self._people, homography, self._model.log_sizes)
+        camera.move_sightings(self._people, homography)
+        self._gallery.move(homography)
+
+    def _identify(self, born: Array, frame: Frame) -> None:
+        """Give each newcomer the id of the sleeper whom they match, or a new one."""
+        model, people, gallery = self._model, self._people, self._gallery
+        for row in born.tolist():
+            # Someone seen since the newcomer appeared is somebody else.
+            lost = (people.id > 0) & (people.last_seen < people.first_seen[row])
+            odds, source, former = -math.inf, people, 0
+            for table, eligible in (
+                (people, lost),
+                (gallery.people, gallery.people.last_seen < people.first_seen[row]),
+            ):
+                if eligible.any():
+                    each = np.where(eligible, model.wake_odds(people, row, table, frame), -np.inf)
+                    if each.max() > odds:
+                        odds, source, former = float(each.max()), table, int(each.argmax())
+            odds -= self._settings.wake_evidence
+            if model.hesitates(people, row, odds, frame):
+                continue
+            if odds <= 0:
+                people.id[row] = self._last_id = self._last_id + 1
+                continue
+            model.reunite(people, row, source, former)
+            people.id[row], people.first_seen[row] = source.id[former], source.first_seen[former]
+            if source is people:
+                people.id[former], people.last_seen[former] = 0, -np.inf  # `_retire` drops it
+            else:
+                gallery.remove(former)
+
+    def _retire(self, frame: Frame) -> None:
+        """Drop failed candidates, and move those long unseen to the gallery."""
+        people = self._people
+        over = people.last_seen < frame.time - self._settings.search_time
+        over |= self._model.failed(people, frame)
+        if frame.camera is not None and frame.camera is not STILL:
+            over |= np.abs(people.mean[VALUE, :2]).max(axis=0) > _FAR_OUTSIDE
+        if not np.count_nonzero(over):
+            return
+        asleep = (over & (people.id > 0)).nonzero()[0]
+        if len(asleep):
+            self._gallery.add(people.taken(asleep))
+            self._gallery.trim(self._settings.max_sleepers)
+        people.keep((~over).nonzero()[0])
+
+    def _describe(self, frame: Frame) -> list[Person]:
+        people = self._people
+        since = frame.time - self._settings.sleeper_report_time
+        present = self._model.present(people, frame)
+        centre = people.mean[VALUE]
+        if np.count_nonzero(present) < len(people):
+            centre = np.where(present, centre, people.last_place())
+        boxes = report.corners(people, self._model.places(people, centre))
+        if frame.image is not None:
+            self._bodies = boxes[BODY].compress(present, axis=1)
+        rows = ((people.id > 0) & (present | (people.last_seen >= since))).nonzero()[0]
+        persons = report.persons(people, boxes, present, rows, self._model.steps_per_second)
+        return sorted(persons + self._gallery.seen_since(since), key=attrgetter("id"))

@@ -1,0 +1,32 @@
+"""The visibility process of section 5.2: a hidden Markov model, filtered forwards.
+
+The paper has two states. Here the invisible one is split into hidden and gone, and the paper's
+model is the case in which nobody goes.
+"""
+
+from __future__ import annotations
+
+from vb_tracker_ros.tracking.arrays import Array
+from vb_tracker_ros.tracking.people import People
+
+Chance = Array | float
+
+
+def transition(people: People, hide: Chance, show: Chance, leave: Chance, fade: Chance) -> None:
+    """Take one step: the visible may `hide` or `leave`, the hidden may `show` or `fade` away."""
+    visible, hidden = people.visible * (1 - leave), people.hidden * (1 - fade)
+    flow = visible * hide - hidden * show
+    people.visible, people.hidden = visible - flow, hidden + flow
+
+
+def observe(people: People, if_visible: Chance, if_not: Chance) -> None:
+    """Weigh in the likelihood of this frame's observation under each hypothesis."""
+    visible = people.visible * if_visible
+    total = visible + (1 - people.visible) * if_not
+    people.visible, people.hidden = visible / total, people.hidden * if_not / total
+
+
+def time_out(people: People, overdue: Array) -> None:
+    """Take those in the mask `overdue` for not visible: some detectors say nothing of nobody."""
+    lost = people.visible * overdue
+    people.visible, people.hidden = people.visible - lost, people.hidden + lost
