@@ -95,10 +95,14 @@ def _video(path: Path) -> Iterator[Write]:
     video: VideoWriter | None = None
 
     def write(step: Step) -> None:
-        if step.result.reported or step.result.image is not None:
-            waiting.append(step.result)
-        if video or len(waiting) == _RATE_FRAMES:
+        result = step.result
+        if not result.reported and result.image is None:
+            return
+        if waiting and not waiting[-1].reported and waiting[-1].stamp == result.stamp:
+            waiting.pop()  # the same image, shown before its boxes came
+        elif video or len(waiting) == _RATE_FRAMES:
             flush()
+        waiting.append(result)
 
     def flush() -> None:
         nonlocal video
