@@ -63,7 +63,7 @@
 
     # Height of the face detector's box, for the range where there is no depth. A number from 0.05
     # to 0.5 m.
-    face_height: 0.2
+    face_height: 0.19
 
     # The tracker for robots, or the published one. One of default, paper.
     model: "default"

@@ -68,7 +68,7 @@ def standing(head, id=1, height=1.7, measured=PARTS, state=State.VISIBLE, **boxe
 
     scale = height / 1.7
     whole = {
-        "face": box(0.15, -0.1 * scale**0.4, 0.1 * scale**0.4),
+        "face": box(0.15, -0.095 * scale**0.4, 0.095 * scale**0.4),
         "upper_body": box(0.44 * scale, -0.15, 0.8 * scale - 0.15),
         "body": box(0.54 * scale, -0.15, height - 0.15),
     }

@@ -31,12 +31,13 @@ def track(scene, pipeline=None, without=(), **options):
 
 
 def position_errors(distance, height, depth, seed=0):
-    """For each frame, the error of the face's position as a share of its range."""
+    """For each frame, the head's error as a share of its range. Depth shows its near side."""
     actor = Actor([(0, -0.1 * distance, distance), (2, 0.15 * distance, distance)], height=height)
     scene, errors = Scene([actor], 2.0, seed=seed), []
     for time, result in track(scene, images=False, depth=depth):
         truth = scene.camera.optical(actor.head(time), time)
-        truth *= 1 - SKIN / truth[2]
+        if depth:
+            truth *= 1 - SKIN / truth[2]
         if time > 0.5:
             position = result.positions[min(result.positions)]
             errors.append(np.linalg.norm(position.point - truth) / np.linalg.norm(truth))

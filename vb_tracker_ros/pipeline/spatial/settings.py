@@ -22,6 +22,6 @@ class SpatialSettings(Checked):
         unit="m", range=(0.5, 2.5),
     )  # fmt: skip
     face_height: float = setting(
-        0.2, "Height of the face detector's box, for the range where there is no depth.",
+        0.19, "Height of the face detector's box, for the range where there is no depth.",
         unit="m", range=(0.05, 0.5),
     )  # fmt: skip

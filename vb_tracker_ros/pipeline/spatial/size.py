@@ -17,8 +17,9 @@ _WIDTHS = {"upper_body": 0.27, "body": 0.31}
 _BODY_SPREAD, _FACE_SPREAD, _WIDTH_SPREAD = 0.07, 0.13, 0.25
 # That of a box cut by the image's edge, which counts only when there is nothing else.
 _CUT_SPREAD = 1.0
-# A side of a box within this share of the image from its edge may have been cut there.
-_EDGE = 0.01
+# A box that ends within this share of its size from the image's edge may have been cut there:
+# noise can only move such a side inwards.
+_EDGE = 0.06
 # A body is taken for seated or cut by a desk at the first value and for whole at the second: its
 # height over its width, or over the height that its face leads one to expect.
 _WHOLE_BY_SHAPE = (1.8, 2.4)
@@ -98,8 +99,8 @@ def _depth_of_upright(rays: np.ndarray, up: np.ndarray, height: float) -> float:
 
 
 def _is_cut(box: Box, axis: int, image_size: tuple[int, int]) -> bool:
-    side = image_size[axis]
-    return box[axis] < _EDGE * side or box[axis + 2] > (1 - _EDGE) * side
+    start, end = box[axis], box[axis + 2]
+    return min(start, image_size[axis] - end) < _EDGE * (end - start)
 
 
 def _ramp(value: float, low: float, high: float) -> float:
