@@ -1,0 +1,9 @@
+# The ablation table. Sets are those of sets.py. Each row gives all the parameters, by dotted name,
+# in which it differs from the defaults.
+columns:
+  - {set: mot15-frcnn, images: false}
+  - {set: three-parts, images: false}
+  - {set: three-parts, images: true}
+rows:
+  Paper model: {model: paper}
+  Default model: {}
