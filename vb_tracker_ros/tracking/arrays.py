@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-Array = np.ndarray[Any, Any]
+Array: TypeAlias = "np.ndarray[Any, Any]"  # quoted: NumPy 1.21 cannot subscript it
 
 _DENSE_PAIRS = 20_000  # up to here, comparing everything is quicker than sorting
 

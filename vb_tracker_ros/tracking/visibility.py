@@ -6,10 +6,12 @@ model is the case in which nobody goes.
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 from vb_tracker_ros.tracking.arrays import Array
 from vb_tracker_ros.tracking.people import People
 
-Chance = Array | float
+Chance: TypeAlias = "Array | float"
 
 
 def transition(people: People, hide: Chance, show: Chance, leave: Chance, fade: Chance) -> None:
