@@ -43,9 +43,9 @@ def soak(frames: int) -> list[Reading]:
     recent = np.zeros(max(1, round(_WINDOW * frames)))
     readings, highest_id = [], 0
     for frame, moment in enumerate(tqdm(_CROWD.moments(frames), total=frames, disable=None), 1):
-        start = time.thread_time()
+        start = time.process_time()
         result = pipeline.process(round(moment.time * 1e9), moment.detections, moment.image)
-        recent[frame % len(recent)] = time.thread_time() - start
+        recent[frame % len(recent)] = time.process_time() - start
         highest_id = max([highest_id, *(person.id for person in result.persons)])
         if frame * _MARKS % frames < _MARKS:
             frame_time = 1000 * float(np.median(recent))

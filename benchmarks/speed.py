@@ -34,7 +34,7 @@ _CROWD_SIZES = (50, 500)
 _MEMORY_FRAMES = 2 * _WARM_UP  # tracing is slow, and the peak comes early
 
 Run = Iterator[float]
-"""The seconds that each update takes, measured as it is asked for."""
+"""The seconds of CPU time that each update takes, measured as it is asked for."""
 
 
 def beside_peers(data: Path, frames: int | None) -> str:
@@ -82,17 +82,17 @@ def costs(frames: int) -> str:
 
 def _our_run(tracker: Tracker, moments: Iterator[Moment], since: float = 0.0) -> Run:
     for moment in moments:
-        start = time.perf_counter()
+        start = time.process_time()
         tracker.update(since + moment.time, moment.detections, moment.image)
-        yield time.perf_counter() - start
+        yield time.process_time() - start
 
 
 def _peer_run(name: str, camera: Camera, frames: Sequence[np.ndarray]) -> Run:
     peer = PEERS[name].start(camera)
     for detections in map(peer.encode, frames):
-        start = time.perf_counter()
+        start = time.process_time()
         peer.update(detections, None)
-        yield time.perf_counter() - start
+        yield time.process_time() - start
 
 
 def _crowd_run(crowd: Crowd, frames: int, used: tuple[Tracker, float] | None = None) -> Run:
