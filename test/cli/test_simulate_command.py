@@ -34,7 +34,7 @@ def test_a_sequence_is_marked_as_simulated_and_repeats(succeeds):
     assert files("a") == files("b") != files("c")
     sequence = read_sequence(Path("a"))
     assert "simulated" in sequence.name and sequence.length == len(list(Path("a/img1").iterdir()))
-    label = cv2.imread("a/img1/000001.jpg", cv2.IMREAD_GRAYSCALE)[-15:, :70]
+    label = cv2.imread("a/img1/000001.jpg", cv2.IMREAD_GRAYSCALE)[:15, -70:]
     assert (label < 70).mean() > 0.4 and (label > 200).mean() > 0.03
 
 

@@ -109,6 +109,15 @@ def test_a_short_video_is_read_back_and_padded(tmp_path, name, caplog):
     assert "1 of 3 frames" in caplog.text
 
 
+def test_a_truncated_video_says_so(tmp_path, caplog):
+    with VideoWriter(path := tmp_path / "film.avi", 10.0) as video:
+        for image in np.random.default_rng(0).integers(0, 255, (40, 48, 64, 3), np.uint8):
+            video.write(image)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    count = len(list(VideoReader(path)))
+    assert 10 < count < 30 and f"after {count} of its 40 frames" in caplog.text
+
+
 def test_a_broken_video_is_refused(tmp_path):
     (tmp_path / "video.mp4").write_text("not a film")
     with pytest.raises(UserError, match=r"video\.mp4 is not a video"):

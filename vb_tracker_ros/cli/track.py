@@ -7,8 +7,11 @@ import contextlib
 from pathlib import Path
 
 from vb_tracker_ros.cli import console
+from vb_tracker_ros.cli.frame_source import open_frames
+from vb_tracker_ros.cli.outputs import open_outputs
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io.bag_layout import is_bag
+from vb_tracker_ros.io.sequence import INFO_FILE
 from vb_tracker_ros.tracking.person import PARTS
 
 
@@ -43,21 +46,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Track the whole input, and write every output or none."""
-    # Imported here so that --help and a mistyped option answer at once.
-    from vb_tracker_ros.cli.outputs import open_outputs
-
     if not args.input.exists():
         raise UserError(f"{args.input} does not exist")
     frames = 0
     ids: set[int] = set()
     with contextlib.ExitStack() as stack:
         if _reads_bag(args):
-            from vb_tracker_ros.cli.bag_source import open_bag
+            from vb_tracker_ros.cli.bag_source import open_bag  # rosbags is slow to import
 
             source = stack.enter_context(open_bag(args))
         else:
-            from vb_tracker_ros.cli.frame_source import open_frames
-
             source = open_frames(args)
         outputs = stack.enter_context(open_outputs(args, source))
         for step in stack.enter_context(contextlib.closing(source.steps)):
@@ -72,7 +70,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _reads_bag(args: argparse.Namespace) -> bool:
     """A simulated bag is a MOTChallenge folder too: --detections chooses that side of it."""
-    is_sequence = (args.input / "seqinfo.ini").exists()
+    is_sequence = (args.input / INFO_FILE).exists()
     if args.input.is_dir() and not is_sequence and not is_bag(args.input):
         raise UserError(
             f"{args.input} is neither a bag nor a MOTChallenge folder: "

@@ -128,7 +128,7 @@ def _rectangle(path: Path, table: Table, columns: dict[int, int]) -> np.ndarray:
         raise line_error(path, table.lines[short], cause)
     width = min(lengths.max(), max(_FORMAT_COLUMNS, *columns.values()) + 1)
     padding = [np.nan] * width
-    cells = np.array([(row + padding)[:width] for row in table.rows])
+    cells = np.array([row if len(row) == width else (row + padding)[:width] for row in table.rows])
     overlong = np.isfinite(cells[:, max(_FORMAT_COLUMNS, len(table.header)) :]).any(axis=1)
     if overlong.any() and all(v.is_integer() for row in table.rows for v in row):
         raise line_error(

@@ -20,6 +20,7 @@ FALLBACK_FRAME_RATE = 30.0  # Hz, where a recording does not tell its own
 _CODECS = {".mp4": "mp4v", ".m4v": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
 _IMAGE_SUFFIXES = {".jpg", ".jpeg", ".png", ".bmp", ".ppm", ".pgm", ".tif", ".tiff", ".webp"}
 _NOT_VIDEO_SUFFIXES = {".txt", ".csv", ".ini", ".json", ".yaml", ".md", ".srt", ".xml"}
+_COMPLETE = 0.9  # of the stated number of frames, which some containers only estimate
 _log = logging.getLogger(__name__)
 
 
@@ -41,13 +42,14 @@ class VideoReader:
         self.length = max(int(self._capture.get(cv2.CAP_PROP_FRAME_COUNT)), 0)  # an estimate
 
     def __iter__(self) -> Iterator[np.ndarray]:
-        found, image = True, self._first
-        try:
-            while found:
-                yield image
-                found, image = self._capture.read()
-        finally:
-            self._capture.release()
+        found, image, count = True, self._first, 0
+        while found:
+            yield image
+            count += 1
+            found, image = self._capture.read()
+        self._capture.release()
+        if count < _COMPLETE * self.length:
+            _log.warning("%s breaks off after %d of its %d frames", self.path, count, self.length)
 
 
 class VideoWriter:

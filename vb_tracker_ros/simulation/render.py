@@ -20,6 +20,7 @@ _NOISE_ROWS = 61  # each frame takes the one noise pattern from another of this 
 _LIGHT_CHANGE = 0.08  # people are this much brighter or darker from place to place
 _SHADOW = 0.72  # of the floor's light
 _SHADOW_RADIUS = 0.33  # metres
+_MARK = "SIMULATED"
 _STONE = (206, 216, 222)
 
 
@@ -87,15 +88,13 @@ class Renderer:
 
 
 def mark_simulated(image: np.ndarray) -> np.ndarray:
-    """Write SIMULATED in the bottom left corner, in place, so that no copy can pass for real."""
-    scale, bottom = len(image) / 1000, len(image)
-    (width, height), _ = cv2.getTextSize("SIMULATED", cv2.FONT_HERSHEY_SIMPLEX, scale, 1)
+    """Write SIMULATED in the top right corner, in place, where the overlay leaves it in view."""
+    font, scale, right = cv2.FONT_HERSHEY_SIMPLEX, len(image) / 1000, image.shape[1]
+    (width, height), _ = cv2.getTextSize(_MARK, font, scale, 1)
     pad = height // 2
-    cv2.rectangle(image, (0, bottom - height - 2 * pad), (width + 2 * pad, bottom), (40,) * 3, -1)
-    corner = (pad, bottom - pad)
-    cv2.putText(
-        image, "SIMULATED", corner, cv2.FONT_HERSHEY_SIMPLEX, scale, (255,) * 3, 1, cv2.LINE_AA
-    )
+    cv2.rectangle(image, (right - width - 2 * pad, 0), (right, height + 2 * pad), (40,) * 3, -1)
+    corner = (right - width - pad, height + pad)
+    cv2.putText(image, _MARK, corner, font, scale, (255,) * 3, 1, cv2.LINE_AA)
     return image
 
 
