@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 import rclpy
 from rclpy.serialization import deserialize_message
+from vb_tracker_ros.msg import TrackedPersonArray
 
 from vb_tracker_ros.io.bag_reader import BagReader
 from vb_tracker_ros.io.config_file import read_parameters
 from vb_tracker_ros.io.message_types import typestore
-from vb_tracker_ros.msg import TrackedPersonArray
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 PARAMETERS = """

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import logging
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,6 +23,7 @@ _CODECS = {".mp4": "mp4v", ".m4v": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi
 _IMAGE_SUFFIXES = {".jpg", ".jpeg", ".png", ".bmp", ".ppm", ".pgm", ".tif", ".tiff", ".webp"}
 _NOT_VIDEO_SUFFIXES = {".txt", ".csv", ".ini", ".json", ".yaml", ".md", ".srt", ".xml"}
 _COMPLETE = 0.9  # of the stated number of frames, which some containers only estimate
+_STDERR = 2
 _log = logging.getLogger(__name__)
 
 
@@ -32,7 +35,8 @@ class VideoReader:
         # FFmpeg would draw a text file as a film, and take a relative name with a colon for a URL.
         self._capture = cv2.VideoCapture()
         if path.suffix.lower() not in _NOT_VIDEO_SUFFIXES:
-            self._capture.open(str(path.resolve()))
+            with _ffmpeg_silenced():
+                self._capture.open(str(path.resolve()))
         found, self._first = self._capture.read()
         if not found:
             raise UserError(f"{path} is not a video that OpenCV can read")
@@ -105,6 +109,19 @@ def sequence_images(sequence: SequenceFolder) -> Iterator[np.ndarray | None] | N
             padded = itertools.chain(VideoReader(path), itertools.repeat(None))
             return _counting_gaps(path, padded, sequence.length)
     return None
+
+
+@contextlib.contextmanager
+def _ffmpeg_silenced() -> Iterator[None]:
+    """Keep FFmpeg's complaints off standard error: OpenCV 4.5 has no setting for that."""
+    original = os.dup(_STDERR)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), _STDERR)
+        yield
+    finally:
+        os.dup2(original, _STDERR)
+        os.close(original)
 
 
 def _numbered_images(folder: Path, length: int) -> dict[int, Path]:
