@@ -53,7 +53,7 @@ def test_yunet_finds_a_face_and_missing_detectors_are_named(yunet, monkeypatch):
 
 
 @classic
-@pytest.mark.parametrize("shape", [(1, 1, 3), (2, 9000), (9000, 2, 3), (120, 160)])
+@pytest.mark.parametrize("shape", [(1, 1, 3), (2, 9000), (900, 100, 3), (120, 160)])
 def test_blank_images_of_any_shape_have_nobody(shape):
     found = Detector(DetectionSettings(), pytest.fail).detect(np.zeros(shape, np.uint8))
     assert [boxes.shape for boxes in found.values()] == [(0, 5)] * 3

@@ -15,6 +15,8 @@ from vb_tracker_ros.errors import UserError
 
 # A panorama is scaled by its width instead, or a thin image would be blown up without bound.
 _MAX_ASPECT = 4
+# On an image with a side of no more pixels than this, OpenCV fails or makes up faces.
+_TOO_SMALL = 32
 
 
 class Detector:
@@ -51,7 +53,9 @@ class Detector:
         """Find K x 5 boxes of each part in an 8-bit BGR or grey image, in its own pixels."""
         height, width = image.shape[:2]
         scale = self._height / max(height, width / _MAX_ASPECT)
-        size = (max(round(width * scale), 1), max(round(height * scale), 1))
+        size = (round(width * scale), round(height * scale))
+        if min(width, height, *size) <= _TOO_SMALL:
+            return {part: np.empty((0, 5)) for part in self._finders}
         image = cv2.resize(
             image, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR
         )

@@ -24,7 +24,6 @@ _MIN_HITS, _GOOD_HITS = 3, 6.0
 _GOOD_MARGIN = 0.8
 _HOG_STRIDE = (8, 8)
 _YUNET_MIN_SCORE = 0.6
-_YUNET_CELL = 32  # pixels in a cell of its coarsest grid
 # YuNet's files have a few hundred kilobytes.
 _MAX_MODEL_BYTES = 50_000_000
 
@@ -76,8 +75,6 @@ def yunet_faces(model: Path) -> Finder:
         raise UserError(f"the face model {str(model)!r} is too large to be YuNet")
 
     def find(image: np.ndarray) -> np.ndarray:
-        if min(image.shape[:2]) <= _YUNET_CELL:
-            return np.empty((0, 5))  # OpenCV would report faces that are not there
         network.setInputSize(image.shape[1::-1])
         faces = network.detect(image)[1]
         return np.empty((0, 5)) if faces is None else _boxes(faces[:, :4], faces[:, -1], _WHOLE)
