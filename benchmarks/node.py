@@ -41,7 +41,8 @@ class Cost(NamedTuple):
     """What one node took."""
 
     cpu: float  # percent of one core
-    memory: float  # peak, in MB
+    memory: int  # MB resident at the end, without the next
+    shared_memory: int  # MB of DDS's segments, its own and the publisher's
     delays: np.ndarray  # in ms
 
 
@@ -106,9 +107,9 @@ def measure(feed: Feed, seconds: int, calibrated: bool, command: Sequence[str]) 
     if len(arrays) < 0.98 * seconds * RATE or people != PEOPLE:
         raise SystemExit(f"no figures: {len(arrays)} frames came out, of {people:g} people")
     delays = [1000 * (at - sent[stamp_of(array)]) for at, array in arrays]
-    return Cost(
-        100 * cpu, int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024 / 1e6, np.array(delays)
-    )
+    kilobytes = {key: int(size) for key, size in re.findall(r"(\w+):\s*(\d+) kB", status)}
+    own, shared = kilobytes["RssAnon"] + kilobytes["RssFile"], kilobytes["RssShmem"]
+    return Cost(100 * cpu, round(own * 1024e-6), round(shared * 1024e-6), np.array(delays))
 
 
 def _cpu_seconds(process: int) -> float:
@@ -129,13 +130,14 @@ def main() -> None:
         for name, cost in (("bare node", bare), ("tracker", tracker)):
             delays = np.percentile(cost.delays, (50, 99)).tolist()
             ratio = f"{cost.cpu / bare.cpu:.2f}"
-            rows.append((inputs, name, cost.cpu, ratio, round(cost.memory), *delays))
+            rows.append((inputs, name, cost.cpu, ratio, cost.memory, cost.shared_memory, *delays))
     header = (
         "Inputs",
         "Node",
         "CPU, % of a core",
         "Ratio",
-        "Peak MB",
+        "Memory, MB",
+        "DDS shared memory, MB",
         "Delay, median ms",
         "99th percentile",
     )

@@ -27,7 +27,8 @@ from vb_tracker_ros.simulation.party import cocktail_party
 from vb_tracker_ros.simulation.recording import START, write_bag
 from vb_tracker_ros.simulation.scene import Scene
 
-_AHEAD = SECOND // 2  # of the overlay that the replay may run: a slow machine then loses no frame
+# The replay waits for each frame's overlay, and DDS resends: a slow machine then loses nothing.
+_PARAMETERS = {"reliability.detections": "reliable", "reliability.images": "reliable"}
 
 
 class Recorder:
@@ -66,7 +67,7 @@ def replay(scene: Scene, source: Path, video_path: Path, bag_path: Path) -> set[
     namespace = unique_namespace()
     inputs = {"/" + topic.lstrip("/") for topic in Config.from_parameters({}).inputs()}
     with (
-        NodeProcess(namespace, {"image_transport": "compressed"}) as node,
+        NodeProcess(namespace, _PARAMETERS) as node,
         Peer(namespace) as peer,
         BagReader(source) as reader,
         VideoWriter(video_path, scene.frame_rate) as video,
@@ -78,10 +79,11 @@ def replay(scene: Scene, source: Path, video_path: Path, bag_path: Path) -> set[
             peer.advertise(topic[1:], reader.topics[topic].type)
         recorder = Recorder(peer, video, bag, progress)
         last = START + round(scene.frame(scene.length).time * SECOND)
+        period = round(SECOND / scene.frame_rate) + 1
         try:
             peer.connect()
             messages = ((topic[1:], time, bytes(data)) for topic, time, data in reader.raw(topics))
-            peer.play(messages, ready=lambda time: recorder.has_reached(time - _AHEAD))
+            peer.play(messages, ready=lambda time: recorder.has_reached(time - period))
             peer.wait_for(lambda: recorder.has_reached(last), "the last frame")
         except TimeoutError as error:
             raise UserError(f"{error}. The node said:\n{node.log}") from error

@@ -89,7 +89,6 @@ class Peer:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self._publishers: dict[str, Any] = {}
-        self._subscriptions: list[Any] = []
         self._clients: dict[str, Any] = {}
 
     def __enter__(self) -> Peer:
@@ -116,11 +115,8 @@ class Peer:
         self, topic: str, type_name: str, callback: Callable[[Any], None], raw: bool = False
     ) -> None:
         """Have `callback` called while waiting."""
-        self._subscriptions.append(
-            self.node.create_subscription(
-                message_class(type_name), topic, callback, qos.profile(_QUEUE), raw=raw
-            )
-        )
+        message_type = message_class(type_name)
+        self.node.create_subscription(message_type, topic, callback, qos.profile(_QUEUE), raw=raw)
 
     def collect(self, topic: str, type_name: str) -> list[Any]:
         """Return a list that fills with the topic's messages."""
@@ -131,7 +127,9 @@ class Peer:
     def is_connected(self) -> bool:
         """Tell whether every publisher and subscription made so far has found its other end."""
         heard = all(each.get_subscription_count() for each in self._publishers.values())
-        return heard and all(self.node.count_publishers(s.topic_name) for s in self._subscriptions)
+        return heard and all(
+            self.node.count_publishers(s.topic_name) for s in self.node.subscriptions
+        )
 
     def connect(self) -> None:
         """Wait until an active tracker has found them too."""

@@ -146,7 +146,7 @@ def test_under_overload_the_newest_frame_wins_and_drops_are_counted():
     pipeline = Pipeline(Config.from_parameters({}), warnings.append)
     stamps, delays = zip(*live(pipeline, stream(6), cost=0.1))
     assert stamps[-1] == START + nanoseconds(179 / 30)
-    assert max(delays) < 1.0
+    assert max(delays) < 1.5
     assert max(delays[20:]) < 0.25
     assert pipeline.counts["dropped: overload"] == 180 - len(stamps) > 100
     assert len(warnings) == 1

@@ -12,7 +12,7 @@ from vb_tracker_ros.pipeline.stamps import SECOND, nanoseconds, stamp_of
 from vb_tracker_ros.simulation.messages import jpeg_image
 from vb_tracker_ros.simulation.render import Renderer
 
-SECONDS, EVERY, CUT, MENDED = 12, 2, 4, 9
+SECONDS, EVERY, CUT, MENDED = 14, 2, 4, 9
 COMPRESSED = "image/compressed"
 
 

@@ -1,5 +1,6 @@
 """Getting data over DDS: QoS, wrong names, other types, bad messages, overload."""
 
+import dataclasses
 import subprocess
 import sys
 
@@ -15,6 +16,7 @@ from streams import (
     FACE,
     SCENE,
     START,
+    Run,
     Sent,
     delayed,
     detections,
@@ -26,6 +28,7 @@ from vision_msgs.msg import Detection2DArray
 
 from scripts.live import NodeProcess, Peer, unique_namespace
 from vb_tracker_ros.nodes import bridge, qos, wire
+from vb_tracker_ros.nodes.publishers import rclpy_builder
 from vb_tracker_ros.nodes.subscriptions import message_class
 from vb_tracker_ros.pipeline import detections as reading
 from vb_tracker_ros.pipeline import images
@@ -128,24 +131,24 @@ def test_bad_messages_stop_nothing():
 
 
 def test_under_overload_the_newest_frame_wins_and_drops_are_counted():
-    corners = np.mgrid[0:3800:40, 0:2100:100].reshape(2, -1).T[:1000]
-    crowd = np.hstack([corners, corners + np.array([30, 80]), np.ones((1000, 1))])
+    corners = np.mgrid[0:3800:40, 0:2100:100].reshape(2, -1).T[:300]
+    crowd = np.hstack([corners, corners + np.array([30, 80]), np.ones((300, 1))])
     message = bytearray(serialized(Sent(BODY, 0, 0, crowd).message()))
     with running({"image_size": [3840, 2160]}) as rig:
 
         def flood():
-            for frame in range(1500):
+            for frame in range(4000):
                 message[4:12] = np.array(divmod(START + frame * 10**7, 10**9), "<u4").tobytes()
                 yield BODY, frame * 10**7, bytes(message)
                 if frame % 20 == 0 and "faster than they can be tracked" in rig.node.log:
                     return
 
         rig.peer.node.destroy_subscription(next(rig.peer.node.subscriptions))  # too slow to read
-        rig.peer.play(flood(), speed=2)
+        rig.peer.play(flood(), speed=5)
         assert int(rig.status("tracker")[1]["dropped: overload"]) > 0
         rig.arrays = rig.peer.collect(PERSONS, OUTPUTS[PERSONS])
         rig.peer.connect()
-        assert rig.track(delayed(stream(0.1, [BODY]), stamp=60))
+        assert rig.track(delayed(stream(0.1, [BODY]), stamp=41))
 
 
 @pytest.mark.parametrize("frame", ["", "a", "ab", "abc", "caméra"])
@@ -164,6 +167,17 @@ def test_bytes_read_directly_give_what_rclpy_gives(frame):
     direct, usual = wire.read_image(data), deserialize_message(data, Image)
     assert (stamp_of(direct), direct.header.frame_id) == (stamp_of(usual), frame)
     assert np.array_equal(bridge.decode(direct), images.decode(usual))
+
+
+@pytest.mark.parametrize("frame", ["", "a", "abcd", "abcdefg", "caméra"])
+def test_people_written_directly_are_what_rclpy_would_send(frame):
+    calibration = Sent("camera_info", 0, 0, camera_info(SCENE.camera, 0))
+    result = Run([calibration, *stream(0.5, [FACE, BODY])], {"image_size": [640, 480]}).frames[-1]
+    for persons in ([], result.persons):
+        named = dataclasses.replace(result, persons=persons, frame_id=frame, target_id=2)
+        ((_, usual),) = rclpy_builder().outputs(named, [PERSONS])
+        assert deserialize_message(wire.write_persons(usual), type(usual)) == usual
+    assert len(usual.persons) == 2
 
 
 def test_images_are_read_where_cv_bridge_is_broken(tmp_path):

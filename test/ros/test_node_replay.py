@@ -18,16 +18,16 @@ from vb_tracker_ros.simulation.recording import write_bag
 
 ROOT = Path(__file__).resolve().parents[2]
 # Nothing may be lost or given up on, however busy the machine is.
-LOSSLESS = {"reliability.detections": "reliable", "reliability.images": "reliable", "max_delay": 3}
+LOSSLESS = {"reliability.detections": "reliable", "reliability.images": "reliable", "max_delay": 2}
 
 
 def replayed(rig, messages, last, speed):
-    """Play, never so far ahead that frames are dropped, and return the arrays of the frames."""
+    """Play, one frame at a time so that none is dropped, and return the arrays of the frames."""
     stamps = set()
 
     def ready(time):
         stamps.add(time)
-        return len(stamps) - sum(stamp_of(array) in stamps for array in rig.arrays) <= 8
+        return len(stamps) - sum(stamp_of(array) in stamps for array in rig.arrays) <= 1
 
     rig.peer.connect()
     rig.peer.play(messages, speed, ready)

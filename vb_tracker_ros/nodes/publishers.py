@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import array
 import functools
+from types import SimpleNamespace
 
 from rclpy.node import Node
 
-from vb_tracker_ros.nodes import qos
+from vb_tracker_ros.nodes import qos, wire
 from vb_tracker_ros.nodes.subscriptions import message_class
-from vb_tracker_ros.pipeline.messages import MARKERS, OUTPUTS, OVERLAY, Builder
+from vb_tracker_ros.pipeline.messages import MARKERS, OUTPUTS, OVERLAY, PERSONS, Builder
 from vb_tracker_ros.pipeline.result import Result
 
 _QUEUE = 100  # frames that waited for a late input leave together
@@ -26,6 +27,7 @@ class Publishers:
 
     def __init__(self, node: Node) -> None:
         self.builder = rclpy_builder()
+        self._plain_builder = Builder(lambda name: SimpleNamespace)
         self._node = node
         self._publishers = {
             topic: node.create_publisher(
@@ -43,7 +45,10 @@ class Publishers:
 
     def publish(self, result: Result) -> None:
         """Publish what is wanted of a result."""
-        for topic, message in self.builder.outputs(result, filter(self.is_wanted, OUTPUTS)):
+        for _, persons in self._plain_builder.outputs(result, filter(self.is_wanted, [PERSONS])):
+            self._publishers[PERSONS].publish(wire.write_persons(persons))
+        others = [topic for topic in OUTPUTS if topic != PERSONS and self.is_wanted(topic)]
+        for topic, message in self.builder.outputs(result, others):
             self._publishers[topic].publish(message)
 
     def clear_markers(self, last: Result) -> None:

@@ -1,12 +1,13 @@
-"""Reads the two heavy message types straight from their serialised bytes (little-endian CDR).
+"""The heavy message types, straight from and to their serialised bytes (little-endian CDR).
 
-rclpy makes ten Python objects for each box and copies each image byte by byte, which costs more
-than the tracking does. Any other serialisation is left to rclpy.
+rclpy converts ten Python objects for each box or person, which costs more than the tracking does.
+Any other serialisation is left to rclpy.
 """
 
 from __future__ import annotations
 
 import struct
+from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,6 +17,7 @@ from vision_msgs.msg import Detection2DArray
 
 from vb_tracker_ros.pipeline import detections
 from vb_tracker_ros.pipeline.stamps import SECOND
+from vb_tracker_ros.tracking.person import PARTS
 
 _LITTLE_ENDIAN_CDR = b"\x00\x01"
 _PREAMBLE = 4  # fields are aligned to their own size, counted from its end
@@ -23,6 +25,21 @@ _POSE_WITH_COVARIANCE = 8 * (7 + 36)
 _STAMP, _COUNT, _SIZE = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<II")
 _SCORE, _BOX = struct.Struct("<d"), struct.Struct("<2d8x2d")  # the box's angle is skipped
 _BYTE = struct.Struct("<B")
+_TARGET_AND_COUNT = struct.Struct("<QI")
+_PERSON = struct.Struct("<Q B7x d iI iI 15d BB6x 4d ?B6x 6d 9d 9d")  # TrackedPerson, padded
+_PERSON_SCALARS = attrgetter(
+    *("id", "state", "visibility"),
+    *(f"{time}.{field}" for time in ("first_seen", "last_seen") for field in ("sec", "nanosec")),
+    *(
+        f"{part}.{field}"
+        for part in PARTS
+        for field in ("center.position.x", "center.position.y", "center.theta", "size_x", "size_y")
+    ),
+    *("parts_seen", "parts_measured"),
+    *(f"{point}.{axis}" for point in ("image_velocity", "image_uncertainty") for axis in "xy"),
+    *("has_position", "position_source"),
+    *(f"{vector}.{axis}" for vector in ("position", "velocity") for axis in "xyz"),
+)
 
 
 class _Cursor:
@@ -79,3 +96,26 @@ def read_image(data: bytes) -> Any:
     image.step, length = cursor.numbers(_SIZE)
     image.data = memoryview(data)[cursor.at : cursor.at + length]
     return image
+
+
+def write_persons(array: Any) -> bytes:
+    """Serialise anything with the fields of a `TrackedPersonArray`."""
+    data = bytearray(_LITTLE_ENDIAN_CDR.ljust(_PREAMBLE, b"\0"))
+
+    def put(field: bytes, alignment: int = 4) -> None:
+        data.extend(bytes((_PREAMBLE - len(data)) % alignment) + field)
+
+    put(_STAMP.pack(array.header.stamp.sec, array.header.stamp.nanosec))
+    for text in (array.header.frame_id, array.camera_frame_id):
+        encoded = text.encode() + b"\0"
+        put(_COUNT.pack(len(encoded)) + encoded)
+    put(_SIZE.pack(array.image_width, array.image_height))
+    put(_TARGET_AND_COUNT.pack(array.target_id, len(array.persons)), 8)
+    for person in array.persons:
+        put(_PERSON.pack(*_person_fields(person)), 8)
+    return bytes(data)
+
+
+def _person_fields(person: Any) -> tuple[Any, ...]:
+    covariances = (*person.position_covariance.tolist(), *person.velocity_covariance.tolist())
+    return *_PERSON_SCALARS(person), *covariances

@@ -35,7 +35,7 @@ def draw(result: Result) -> np.ndarray:
         outline = pen.box if person.state is State.VISIBLE else pen.dashed_box
         outline(_outline(person), _colour(person), 2)
     _draw_legend(pen, result)
-    for person in present:
+    for person in reversed(present):
         left, top, _, _ = pen.corners(_outline(person))
         pen.tag(_caption(person, result), left - pen.length(1), top - pen.bar, _colour(person))
     if result.label:
@@ -100,6 +100,7 @@ class _Pen:
         self._to_image = np.tile(np.divide((self.width, height), box_size), 2)
         self._scale = max(height / _DESIGN_HEIGHT, 0.75)
         self.bar = self.length(_BAR)
+        self._tags: list[tuple[int, int, int]] = []  # left, right and top
 
     def length(self, design: float) -> int:
         return max(round(design * self._scale), 1)
@@ -135,8 +136,13 @@ class _Pen:
         return left + self.text_width(text)
 
     def tag(self, text: str, left: int, top: int, colour: Colour) -> None:
-        """Write on a patch of colour, moved if need be to lie within the image."""
+        """Write on a patch of colour, moved if need be to lie within the image, above others."""
         width = self.text_width(text)
         left, top = max(min(left, self.width - width), 0), max(top, 0)
+        beside = [at for start, end, at in self._tags if start < left + width and left < end]
+        for at in sorted(beside, reverse=True):
+            if abs(top - at) < self.bar <= at:
+                top = at - self.bar
+        self._tags.append((left, left + width, top))
         cv2.rectangle(self.image, (left, top), (left + width, top + self.bar), colour, cv2.FILLED)
         self.text(text, left, top, _INK)

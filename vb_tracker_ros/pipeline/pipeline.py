@@ -22,9 +22,11 @@ from vb_tracker_ros.pipeline.silence import Silence
 from vb_tracker_ros.pipeline.stamps import SECOND, nanoseconds
 from vb_tracker_ros.pipeline.timeline import Timeline
 
-MAX_BACKLOG = SECOND // 2
+MAX_BACKLOG = SECOND
 """How long complete frames may queue for the tracker. A burst is worked off; past this, only
 the newest frame is tracked until the tracker keeps up again."""
+
+_RECOVERY = 2 * SECOND  # without a drop, after which it is taken to keep up
 
 
 class Pipeline:
@@ -56,7 +58,7 @@ class Pipeline:
         self._silence = Silence(clock)
         self._health = Health(self.intake.inputs, self.notices)
         self._ready: deque[tuple[int, Frame | None]] = deque()  # since when; None: time went back
-        self._overloaded = False
+        self._overloaded_until = 0
         self._now = 0
         self.configure(config)
 
@@ -173,13 +175,13 @@ class Pipeline:
 
     def _shed(self) -> None:
         if len(self._ready) <= 1:
-            self._overloaded = False
             return
         is_behind = self._now - self._ready[0][0] > MAX_BACKLOG
-        if self._overloaded or is_behind or len(self._ready) > MAX_WAITING_FRAMES:
+        if self._now < self._overloaded_until or is_behind or len(self._ready) > MAX_WAITING_FRAMES:
             *older, newest = self._ready
             restarts = [entry for entry in older if entry[1] is None]
-            self._ready, self._overloaded = deque([*restarts[:1], newest]), True
+            self._ready = deque([*restarts[:1], newest])
+            self._overloaded_until = self._now + _RECOVERY
             self.counts["dropped: overload"] += len(older) - len(restarts)
             advice = (
                 "Lower the detectors' rate or the number of their boxes, or turn use_images off."
