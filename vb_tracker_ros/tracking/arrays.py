@@ -35,9 +35,10 @@ def near_pairs(centres: Array, reach: Array, points: Array) -> tuple[Array, Arra
 def sum_by_group(values: Array, group: Array, groups: int) -> Array:
     """Sum the columns of `values` that share a `group`, giving rows x `groups`."""
     size = len(values) * groups
-    index = np.arange(len(values))[:, None] * groups + group
-    sums = np.bincount(index.ravel(), values.ravel(), size)
-    return sums.astype(float, copy=False).reshape(len(values), groups)
+    if not len(group):
+        return np.zeros((len(values), groups))
+    index = np.arange(0, size, groups)[:, None] + group
+    return np.bincount(index.ravel(), values.ravel(), size).reshape(len(values), groups)
 
 
 def between(values: Array, low: float, high: float) -> Array:

@@ -10,6 +10,7 @@ from vb_tracker_ros.tracking.arrays import Array, sum_by_group
 from vb_tracker_ros.tracking.motion import Evidence
 
 _MAX_LOG_WEIGHT = 25.0  # certainty enough, and sums of weights keep five digits of a unit
+_ONE = np.array(1.0)  # NumPy converts a Python float anew on each use
 
 
 class Pairs(NamedTuple):
@@ -40,15 +41,10 @@ def one_to_one(slot: Array, box: Array, log_weight: Array, rounds: int) -> Array
     """
     offer = weight = np.exp(np.minimum(log_weight, _MAX_LOG_WEIGHT))
     for _ in range(rounds):
-        claim = weight / ((np.bincount(slot, offer) + 1.0)[slot] - offer)
-        claims = (np.bincount(box, claim) + 1.0)[box]
-        offer = weight / (claims - claim)
-    return claim / claims
-
-
-def by_slot(values: Array, slot: Array) -> Array:
-    """Pick 4 x P from I x 4 x N."""
-    return values.swapaxes(0, 1).reshape(4, -1).take(slot, axis=1)
+        claim = weight / (np.bincount(slot, offer)[slot] - offer + _ONE)
+        rivals = np.bincount(box, claim)[box] - claim + _ONE
+        offer = weight / rivals
+    return claim / (claim + rivals)
 
 
 def summed(pairs: Pairs, share: Array, precision: Array, shape: tuple[int, int]) -> Evidence:

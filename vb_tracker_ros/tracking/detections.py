@@ -14,7 +14,12 @@ from vb_tracker_ros.tracking.operators import TO_BODY
 from vb_tracker_ros.tracking.person import PARTS
 from vb_tracker_ros.tracking.settings import DetectorSettings
 
-_HUGE_SCORE = 1e9  # stands in for an infinite one
+_HUGE = 1e9  # stands in for an infinite score
+_NONE = np.empty((0, 5))
+
+_SIZES = np.array([[-1.0, 0, 1, 0, 0], [0, -1, 0, 1, 0]])
+_CHECKS = np.vstack([_SIZES, -_SIZES, np.eye(5)[2:4], -np.eye(5)[:2], np.eye(5)[4:]])
+_REASONS = (*["under a pixel"] * 2, *["huge"] * 2, *["outside the image"] * 4, "below min_score")
 
 
 class Detections(NamedTuple):
@@ -29,6 +34,8 @@ class Detections(NamedTuple):
     part: Array
     spans: dict[int, slice]
     """Where the boxes of each detector that ran are."""
+    ran: Array
+    """I x 1: 1 for each detector that ran."""
 
 
 class Intake:
@@ -40,13 +47,15 @@ class Intake:
     def configure(self, detectors: Mapping[str, DetectorSettings], size: tuple[int, int]) -> None:
         """Take new settings or a new image size."""
         self.detectors = dict(detectors)
-        self._parts = np.array([PARTS.index(each.part) for each in detectors.values()])
         self.dropped = {name: self.dropped.get(name, Counter()) for name in detectors}
+        self._indices = np.arange(len(detectors))
+        self._parts = np.array([PARTS.index(each.part) for each in detectors.values()])
+        self._scalings = [_scaling(*each.box_scale) for each in detectors.values()]
+        # A box fails if a row of `_CHECKS @ box` is below its detector's bound.
         width, height = size
-        # A box passes if `_CHECKS @ corners` exceeds these, row by row.
-        most = (-MAX_BOX_IMAGES * width, -MAX_BOX_IMAGES * height)
-        least = np.nextafter(MIN_BOX_SIDE, 0)
-        self._bounds = np.array([least, least, *most, 0, 0, -width, -height])[:, None]
+        largest, inside = (-MAX_BOX_IMAGES * width, -MAX_BOX_IMAGES * height), 1e-9
+        bounds = (MIN_BOX_SIDE, MIN_BOX_SIDE, *largest, inside, inside, -width, -height)
+        self._bounds = np.array([(*bounds, each.min_score) for each in detectors.values()]).T
 
     def admit(self, detections: Mapping[str, Any]) -> Detections:
         """Raise ValueError for an unknown detector or a wrong shape, before anything changes."""
@@ -54,66 +63,72 @@ class Intake:
             unknown = next(name for name in detections if name not in self.detectors)
             known = ", ".join(self.detectors)
             raise ValueError(f"unknown detector {unknown!r}; this tracker has {known}")
-        given = {name: _as_boxes(name, boxes) for name, boxes in detections.items()}
-        blocks, spans, count = [np.empty((9, 0))], {}, 0
+        given = [_as_boxes(n, detections[n]) if n in detections else _NONE for n in self.detectors]
+        counts = list(map(len, given))
+        boxes, detector = np.concatenate(given).T, self._indices.repeat(counts)
+        boxes, detector = self._usable(boxes, detector)
+        boxes = boxes.take(
+            np.lexsort((boxes[0], boxes[1], boxes[2], boxes[3], boxes[4], detector)), 1
+        )
+        if len(detector) < sum(counts) or len(detector) > MAX_BOXES:
+            boxes, detector = self._within_limit(boxes, detector)
+            counts = np.bincount(detector, minlength=len(counts)).tolist()
+
+        corners, places = boxes[:4], np.empty((4, len(detector)))
+        spans, ran, start = {}, np.zeros((len(counts), 1)), 0
         for index, name in enumerate(self.detectors):
-            if name in given:
-                boxes = self._usable(name, given[name])
-                blocks.append(np.concatenate([TO_BODY[self._parts[index]] @ boxes[:4], boxes]))
-                spans[index] = slice(count, count + boxes.shape[1])
-                count += boxes.shape[1]
-        stacked = np.concatenate(blocks, axis=1)
-        detector = np.empty(count, np.intp)
-        for index, span in spans.items():
-            detector[span] = index
-        part = self._parts[detector]
-        return Detections(stacked[4:8], stacked[:4], stacked[8], detector, part, spans)
+            if name in detections:
+                spans[index] = span = slice(start, start + counts[index])
+                ran[index], start = 1.0, span.stop
+                if (scaling := self._scalings[index]) is not None:
+                    corners[:, span] = scaling.dot(corners[:, span])
+                places[:, span] = TO_BODY[self._parts[index]].dot(corners[:, span])
+        return Detections(corners, places, boxes[4], detector, self._parts[detector], spans, ran)
 
-    def _usable(self, name: str, boxes: Array) -> Array:
-        settings, dropped = self.detectors[name], self.dropped[name]
+    def _usable(self, boxes: Array, detector: Array) -> tuple[Array, Array]:
+        checked = boxes
+        if np.count_nonzero(np.abs(boxes) <= _HUGE) < boxes.size:
+            finite = np.isfinite(boxes[:4]).all(axis=0)
+            self._count(detector[~finite], "not finite")
+            boxes, detector = boxes[:, finite].clip(-_HUGE, _HUGE), detector[finite]
+            checked = np.nan_to_num(boxes, nan=_HUGE)  # no score is not a low score
+        failed = _CHECKS.dot(checked) < self._bounds.take(detector, 1)
+        if not np.count_nonzero(failed):
+            return boxes, detector
+        bad, first = failed.any(axis=0), failed.argmax(axis=0)
+        for check in set(first[bad].tolist()):
+            self._count(detector[bad & (first == check)], _REASONS[check])
+        return boxes[:, ~bad], detector[~bad]
 
-        def without(bad: Array, reason: str) -> Array:
-            count = np.count_nonzero(bad)
-            if not count:
-                return boxes
-            dropped[reason] += int(count)
-            return boxes.compress(~bad, axis=1)
+    def _within_limit(self, boxes: Array, detector: Array) -> tuple[Array, Array]:
+        """Keep each detector's last boxes, which are its best."""
+        kept = detector.searchsorted(detector, "right") - np.arange(len(detector)) <= MAX_BOXES
+        self._count(detector[~kept], f"over the limit of {MAX_BOXES}")
+        return boxes.compress(kept, 1), detector[kept]
 
-        if not np.abs(boxes).max(initial=0.0) <= _HUGE_SCORE:
-            boxes = without(~np.isfinite(boxes[:4]).all(axis=0), "not finite")
-            boxes = boxes.clip(-_HUGE_SCORE, _HUGE_SCORE)
-        failed = _CHECKS @ boxes[:4] <= self._bounds
-        if np.count_nonzero(failed):
-            first = np.where(failed.any(axis=0), failed.argmax(axis=0), -1)
-            dropped.update(_REASONS[row] for row in first[first >= 0])
-            boxes = boxes.compress(first < 0, axis=1)
-        boxes = without(boxes[4] < settings.min_score, "below min_score")
-        boxes = boxes.take(np.lexsort(boxes), axis=1)  # by score last, so the best are at the end
-        if boxes.shape[1] > MAX_BOXES:
-            dropped[f"over the limit of {MAX_BOXES}"] += boxes.shape[1] - MAX_BOXES
-            boxes = boxes[:, -MAX_BOXES:]
-        if settings.box_scale != (1.0, 1.0):
-            growth = (boxes[2:4] - boxes[:2]) * (np.array(settings.box_scale)[:, None] - 1) / 2
-            boxes[:2] -= growth
-            boxes[2:4] += growth
-        return boxes
+    def _count(self, detector: Array, reason: str) -> None:
+        for dropped, count in zip(self.dropped.values(), np.bincount(detector).tolist()):
+            if count:
+                dropped[reason] += count
 
 
-_SIZES = np.array([[-1.0, 0, 1, 0], [0, -1, 0, 1]])
-_CHECKS = np.vstack([_SIZES, -_SIZES, np.eye(4)[2:], -np.eye(4)[:2]])
-_REASONS = ("under a pixel",) * 2 + ("huge",) * 2 + ("outside the image",) * 4
+def _scaling(width: float, height: float) -> Array | None:
+    """Return the matrix that scales corners about their centre, or None if it changes nothing."""
+    if width == height == 1:
+        return None
+    growth = (np.array([width, height]) - 1) / 2
+    return np.eye(4) + np.kron([[1, -1], [-1, 1]], np.diag(growth))
 
 
 def _as_boxes(name: str, given: Any) -> Array:
-    """Return 5 x K."""
     try:
         boxes = np.asarray(given, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"the boxes of {name!r} are not an array of numbers: {error}") from None
     if boxes.size == 0:
-        return np.empty((5, 0))
+        return _NONE
     if boxes.ndim != 2 or boxes.shape[1] != 5:
         raise ValueError(
             f"the boxes of {name!r} must be K x 5 (x1, y1, x2, y2, score), not {boxes.shape}"
         )
-    return boxes.T
+    return boxes

@@ -25,10 +25,10 @@ class Belief(NamedTuple):
     def observed(self, rows: Array) -> tuple[Array, Array]:
         """Return the mean and variance, I x 4 x N, of what the detectors with `rows` would see."""
         size, _, people = self.mean.shape
-        squares = (rows[:, :, None] * rows[:, None]).reshape(len(rows), -1)
         shape = (len(rows), 4, people)
-        mean = rows @ self.mean.reshape(size, -1)
-        variance = squares @ self.covariance.reshape(size * size, -1)
+        mean = rows.dot(self.mean.reshape(size, -1))
+        variance = (rows[:, :, None] * rows[:, None]).reshape(len(rows), -1)
+        variance = variance.dot(self.covariance.reshape(size * size, -1))
         return mean.reshape(shape), variance.reshape(shape)
 
 
@@ -44,9 +44,9 @@ class Evidence(NamedTuple):
 
 
 def diagonal(covariance: Array) -> Array:
-    """Return a view, D x 4 x N, of the variances."""
-    view: Array = np.einsum("iian->ian", covariance)
-    return view
+    """Return the variances, D x 4 x N: a view, as the tables keep covariances contiguous."""
+    size = len(covariance)
+    return covariance.reshape(size * size, *covariance.shape[2:])[:: size + 1]
 
 
 def predict(belief: Belief, travel: Array, decay: Array, noise: Array) -> Belief:
@@ -70,10 +70,10 @@ def e_x(prior: Belief, rows: Array, evidence: Evidence, detectors: list[int]) ->
     size = len(mean)
     for index in detectors:
         row, precision, pull = rows[index], evidence.precision[index], evidence.pull[index]
-        cross = row @ covariance.reshape(size, -1)
-        variance = (row @ cross.reshape(size, -1)).reshape(pull.shape)
+        cross = row.dot(covariance.reshape(size, -1))
+        variance = row.dot(cross.reshape(size, -1)).reshape(pull.shape)
         if mean is not prior.mean:
-            pull = pull - precision * (row @ (mean - prior.mean).reshape(size, -1)).reshape(4, -1)
+            pull = pull - precision * row.dot((mean - prior.mean).reshape(size, -1)).reshape(4, -1)
         cross = cross.reshape(mean.shape)
         damping = 1 + precision * variance
         mean = mean + cross * (pull / damping)

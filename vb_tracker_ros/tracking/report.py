@@ -9,6 +9,7 @@ import numpy as np
 from vb_tracker_ros.tracking.arrays import Array
 from vb_tracker_ros.tracking.motion import VALUE, VELOCITY
 from vb_tracker_ros.tracking.operators import (
+    BODY,
     BODY_HEIGHTS,
     BODY_WIDTHS,
     FACE,
@@ -30,7 +31,7 @@ _UPPER_SHARE = 0.5
 
 def corners(people: People, places: Array) -> Array:
     """Return 3 x 4 x N, the box of each part, from a model's `places`."""
-    _, _, width, height = places[-1]
+    width, height = places[BODY, 2], places[BODY, 3]
     whole = np.maximum(height, _SLIMNESS * width)
     np.copyto(places[FACE, 2:], whole * _FACE_SHARES, where=people.measured & 1 << FACE == 0)
     upper = np.minimum(height, whole * _UPPER_SHARE) * BODY_HEIGHTS[UPPER_BODY]

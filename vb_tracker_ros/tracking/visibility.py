@@ -14,11 +14,16 @@ from vb_tracker_ros.tracking.people import People
 Chance: TypeAlias = "Array | float"
 
 
-def transition(people: People, hide: Chance, show: Chance, leave: Chance, fade: Chance) -> None:
-    """Take one step: the visible may `hide` or `leave`, the hidden may `show` or `fade` away."""
-    visible, hidden = people.visible * (1 - leave), people.hidden * (1 - fade)
-    flow = visible * hide - hidden * show
-    people.visible, people.hidden = visible - flow, hidden + flow
+def transition(
+    people: People, shown: Chance, hidden: Chance, visible_here: Chance, hidden_here: Chance
+) -> None:
+    """Take one step, given the chances that nothing changes.
+
+    The visible stay `shown` and the invisible stay `hidden`, as far as they stay here at all.
+    """
+    visible, unseen = people.visible * visible_here, people.hidden * hidden_here
+    people.visible = visible * shown + unseen - unseen * hidden
+    people.hidden = visible + unseen - people.visible
 
 
 def observe(people: People, if_visible: Chance, if_not: Chance) -> None:

@@ -10,21 +10,24 @@ import numpy as np
 
 from vb_tracker_ros.tracking.adaptive.people import NEVER, AdaptivePeople
 from vb_tracker_ros.tracking.adaptive.problem import AdaptiveProblem
-from vb_tracker_ros.tracking.arrays import Array, near_pairs
+from vb_tracker_ros.tracking.arrays import Array, between, near_pairs
 from vb_tracker_ros.tracking.detections import Detections
 
-_WEAKEST = -1.9  # log-odds under which a box may continue a track but not start one
-_STEADINESS = 0.3  # log-odds for being where the candidate was expected
-_MISS = 1.7  # log-odds against, when a detector that saw the candidate misses it...
-_SILENCE = 0.79  # ...and when one stays silent while another finds it
-_DUPLICATE = 5.5  # log-odds against, for a box that is a known person's over again
-_GIVE_UP, _CEILING = -1.5, 6.8  # the ceiling is above `birth_evidence`
-_PATIENCE = 0.68  # seconds without a box
-HEAD_START = 1.7
+_WEAKEST = -1.7  # log-odds under which a box may continue a track but not start one
+_BEYOND_GUESS = 0.5  # the most that learning adds to a first box's log-odds
+_STEADINESS = 0.34  # log-odds for being where the candidate was expected
+_MISS = 2.0  # log-odds against, when a detector that saw the candidate misses it...
+_SILENCE = 1.4  # ...and when one stays silent while another finds it
+_DUPLICATE = 4.9  # log-odds against, for a box that is a known person's over again
+_EDGE_DOUBT = 0.4  # the share of its log-odds that a box loses at the edge, where boxes are poor
+_GIVE_UP = -1.2
+_CEILING = 4.0  # above `birth_evidence`
+_PATIENCE = 0.72  # seconds without a box
+HEAD_START = 1.5
 """Log-odds added in the first update, when everybody is a newcomer."""
 
 # Frames in quick succession repeat each other's errors, so each counts for less.
-_USUAL_STEP, _STEP_POWER, _STEP_RANGE = 1 / 15, 0.3, (1 / 120, 0.5)
+_USUAL_STEP, _STEP_POWER, _STEP_RANGE = 1 / 15, 0.26, (1 / 120, 0.5)
 
 # Boxes from two detectors are one person within these, along x and y in body widths and in log
 # width. Two boxes of one detector must be much closer.
@@ -32,10 +35,15 @@ _SAME_PERSON = np.array([0.4, 0.5, 0.7])[:, None]
 _SAME_BOX = 0.2
 
 
-def founders(boxes: Detections, problem: AdaptiveProblem, claimed: Array) -> tuple[Array, Array]:
-    """Return the boxes that start candidates, one for each person, and their log-odds."""
+def founders(boxes: Detections, problem: AdaptiveProblem) -> tuple[Array, Array]:
+    """Return the boxes that start candidates, one for each person, and their log-odds.
+
+    Weak boxes that have been steady so far may have been people half hidden, so what was learned
+    about a score counts for little in a first box.
+    """
+    claimed = np.bincount(problem.pairs.box, problem.share, len(problem.log_odds))
     free = ((claimed < 0.5) & (problem.log_odds > _WEAKEST)).nonzero()[0]
-    log_odds = problem.log_odds[free]
+    log_odds = np.minimum(problem.log_odds[free], problem.guess[free] + _BEYOND_GUESS)
     if len(free) < 2:
         return free, log_odds
     order = np.lexsort((-log_odds, -boxes.part[free]))  # the largest part gives the best body
@@ -56,15 +64,16 @@ def founders(boxes: Detections, problem: AdaptiveProblem, claimed: Array) -> tup
     return free[kept], log_odds[kept]
 
 
-def gain(
-    people: AdaptivePeople, problem: AdaptiveProblem, ran: Array, found: Array
-) -> tuple[Array, Array]:
-    """Return the log-odds for and against each candidate in this frame. `ran` is I x 1."""
+def gain(people: AdaptivePeople, problem: AdaptiveProblem, ran: Array, overlap: Array) -> Array:
+    """Return the log-odds that this frame adds for those in the `problem`. `ran` is I x 1."""
     person, box, _, _ = problem.pairs
-    support = problem.share * (problem.log_odds[box] + _STEADINESS)
+    count = problem.detection.shape[1]
+    support = np.bincount(person, problem.share * (problem.log_odds[box] + _STEADINESS), count)
+    found = np.minimum(np.add.reduce(problem.evidence.hits), 1.0)
     missed = problem.detection * np.maximum(ran - problem.evidence.hits, 0.0)
-    cost = (_MISS - _MISS * found) * (people.streak != NEVER) + _SILENCE * found
-    return np.bincount(person, support, len(people)), (missed * cost).sum(axis=0)
+    cost = (_MISS - _MISS * found) * (people.streak[:, :count] != NEVER) + _SILENCE * found
+    against = np.add.reduce(missed * cost)
+    return discounted(support, overlap[:count] * found, people.margin[:count]) - against
 
 
 def frame_weight(elapsed: float) -> float:
@@ -72,9 +81,10 @@ def frame_weight(elapsed: float) -> float:
     return float((min(max(elapsed, _STEP_RANGE[0]), _STEP_RANGE[1]) / _USUAL_STEP) ** _STEP_POWER)
 
 
-def discounted(support: Array, overlap: Array) -> Array:
-    """Take from `support` what a known person's being there already explains."""
-    return support - overlap * (np.maximum(support, 0.0) + _DUPLICATE)
+def discounted(support: Array, overlap: Array, margin: Array) -> Array:
+    """Take from `support` what a known person explains, and doubt a box at the image's edge."""
+    kept = (1 - overlap) * (1 - _EDGE_DOUBT + _EDGE_DOUBT * between(margin, 0.0, 1.0))
+    return np.minimum(support, support * kept) - _DUPLICATE * overlap
 
 
 def capped(evidence: Array, needed: float) -> Array:

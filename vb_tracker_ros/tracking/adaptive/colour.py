@@ -31,15 +31,15 @@ _REGIONS[0] = [[0.5, 1, 0.5, -1], [0, 1.3, 0, -0.3], [0, -2, 0, 2], [0, -4, 0, 4
 _NOISE_FLOOR = 0.01  # the distance between two looks at the same thing
 _GREY = 4.0  # without colour, two of the three channels always agree, and the third proves less
 
-_EVEN_DISTANCE = 0.2  # at which a box speaks neither for nor against a person
+_EVEN_DISTANCE = 0.28  # at which a box speaks neither for nor against a person
 _SLOPE = 4.0  # log-odds for each factor of e in the distance
-MOST_FOR = 3.0
-_MOST_AGAINST = 4.0  # a person in sight is not lost to a change of light...
-_MOST_AGAINST_LOST = 8.0  # ...but after a second out of sight, colour may refuse this much more
-_COVER_DOUBT = 0.7  # the share of the evidence that full cover takes away
+MOST_FOR = 5.8
+_MOST_AGAINST = 4.5  # a person in sight is not lost to a change of light...
+_MOST_AGAINST_LOST = 16.0  # ...but after a second out of sight, colour may refuse this much more
+_COVER_DOUBT = 0.3  # the share of the evidence that full cover takes away
 
-_CLEAR = 0.3  # the most cover under which a box updates a reference
-_RATE = 0.5  # per second, at which a reference follows the person
+_CLEAR = 0.32  # the most cover under which a box updates a reference
+_RATE = 0.14  # per second, at which a reference follows the person
 FIRST_WEIGHT = 0.3
 """Of the first box in a reference: a newcomer is often half seen."""
 

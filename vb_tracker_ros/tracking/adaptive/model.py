@@ -11,7 +11,7 @@ from vb_tracker_ros.tracking.adaptive.noise import NoiseModel
 from vb_tracker_ros.tracking.adaptive.people import NEVER, AdaptivePeople
 from vb_tracker_ros.tracking.adaptive.problem import AdaptiveProblem
 from vb_tracker_ros.tracking.adaptive.scores import UNSCORED, ScoreModel
-from vb_tracker_ros.tracking.arrays import Array, between
+from vb_tracker_ros.tracking.arrays import Array
 from vb_tracker_ros.tracking.flow import STILL
 from vb_tracker_ros.tracking.limits import MAX_PEOPLE
 from vb_tracker_ros.tracking.model import Frame
@@ -19,14 +19,14 @@ from vb_tracker_ros.tracking.people import newcomers
 from vb_tracker_ros.tracking.person import PARTS
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
-_PART_LOG_ODDS = (0.19, 0.26, 0.0)  # detectors of parts are more modest in their scores
+_PART_LOG_ODDS = (0.31, 0.39, 0.0)  # detectors of parts are more modest in their scores
 _FIRST_RECALL = (0.5, 0.9, 0.9)  # half of all faces are turned away
-_RECALL_RATE = 1.1  # per second, at which a person's recall follows what the detectors do
-_RECALL_PRIOR = 2.9  # sightings that the detector's general recall counts for
+_RECALL_RATE = 0.92  # per second, at which a person's recall follows what the detectors do
+_RECALL_PRIOR = 3.6  # sightings that the detector's general recall counts for
 _RECALL_MEMORY = 300.0  # sightings, for that general recall
 _STEADY = 3  # boxes in a row that make a track steady
-_MAX_SURPRISE = 3.0  # standard deviations: outliers do not teach
-_SETTLED, _LEARN_EVERY = 500, 3  # after this many boxes, learning from every third frame is enough
+# What changes slowly is reviewed in every frame at first, and then in one of so many.
+_REVIEW_EVERY = 4
 _PAN = 0.2  # image widths a second at which it is the camera, not the person, that leaves
 
 
@@ -43,6 +43,7 @@ class AdaptiveModel:
         self._recall = np.take(_FIRST_RECALL, self._parts)
         self._stretch = 1.0
         self._frames = 0
+        self._review = True
         self.configure(settings, detectors)
 
     def configure(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
@@ -66,36 +67,34 @@ class AdaptiveModel:
         if frame.image is not None:
             people.make_room_for_looks(colour.BINS)
             sleepers.make_room_for_looks(colour.BINS)
-        log_odds = self._biases[frame.boxes.detector]
+        self._frames += 1
+        self._review = self._noise.is_new or self._frames % _REVIEW_EVERY == 0
+        odds = np.empty((2, len(frame.boxes.scores)))  # as learned, and by the first guess
         for index, span in frame.boxes.spans.items():
             if span.stop > span.start:
                 scores, scored = frame.boxes.scores[span], self._features.scores
-                log_odds[span] += self._scores[index].log_odds(scores) if scored else UNSCORED
-        return AdaptiveProblem(people, frame, log_odds, self._noise, self._features)
+                odds[:, span] = self._scores[index].log_odds(scores) if scored else UNSCORED
+        odds += self._biases[frame.boxes.detector]
+        return AdaptiveProblem(people, frame, odds[0], odds[1], self._noise, self._features)
 
     def absorb(self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem) -> None:
-        ran = np.zeros((len(self._parts), 1))
-        ran[list(frame.boxes.spans)] = 1
-        hits = np.minimum(problem.evidence.hits, 1.0)
-        hit = hits > 0.5
-        problem.found = found = 1 - (1 - hits).prod(axis=0)
-        presence.observe(people, found, problem.detection * ran)
-        if np.count_nonzero(people.id) < len(people):
-            problem.birth_terms = birth.gain(people, problem, ran, found)
-        if self._features.learning and frame.boxes.spans:
+        ran, hits = frame.boxes.ran, np.minimum(problem.evidence.hits, 1.0)
+        hit, missed = hits > 0.5, np.multiply.reduce(1 - hits)
+        presence.observe(people, missed, problem.detection * ran)
+        if self._review and self._features.learning and problem.detectors:
             self._learn(people, frame, problem, hit)
+        np.copyto(people.surprise, problem.surprise, where=hit[:, None])
 
-        sighted = hit.any(axis=0)
+        people.note_parts(hit, self._parts)
+        sighted = people.seen > 0
+        people.mark_sighting(sighted, frame.time)
         rate = min(_RECALL_RATE * frame.elapsed, 0.5)
-        gain = np.maximum(1 / (people.sightings + _RECALL_PRIOR), rate) * found
+        gain = np.maximum(1 / (people.sightings + _RECALL_PRIOR), rate) * (1 - missed)
         people.recall += gain * ran * (hits - people.recall)
         people.sightings += sighted
-        broken = np.minimum(people.streak, 0)
-        people.streak = np.where(
-            hit, people.streak - broken + 1, np.where(ran, broken, people.streak)
-        )
-        people.note_parts(hit, self._parts)
-        people.mark_sighting(sighted, frame.time)
+        for index in frame.boxes.spans:
+            streak = people.streak[index]
+            streak[:] = np.where(hit[index], np.maximum(streak, 0) + 1, np.minimum(streak, 0))
         if problem.looks is not None:
             self._stretch = problem.looks.stretch
             sure = (problem.share > 0.5).nonzero()[0]
@@ -105,17 +104,21 @@ class AdaptiveModel:
     def give_birth(self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem) -> Array:
         before = len(people)
         self._add_candidates(people, frame, problem)
-        overlap = presence.survey(people, frame.size, self._features.occlusion)
-        if _is_panning(frame, problem):
-            people.stayed[people.seen > 0] = 1.0
+        presence.measure_margins(people, frame.size)
+        margin = 1.0 if _is_panning(frame, problem) else people.margin
+        np.copyto(people.last_margin, margin, where=people.seen > 0)
         if np.count_nonzero(people.id) == len(people):
+            if self._review or frame.image is not None:  # colour needs to know who is clear now
+                presence.survey(people, self._features.occlusion)
             return np.empty(0, np.intp)
 
-        if problem.birth_terms is not None:
-            support, against = problem.birth_terms
-            gain = birth.discounted(support, overlap[:before] * problem.found) - against
-            people.evidence[:before] += birth.frame_weight(frame.elapsed) * gain
-        people.evidence[before:] = birth.discounted(people.evidence[before:], overlap[before:])
+        overlap = presence.survey(people, self._features.occlusion)
+        old, new = people.evidence[:before], people.evidence[before:]
+        if np.count_nonzero(people.id) < before:
+            gain = birth.gain(people, problem, frame.boxes.ran, overlap)
+            old += birth.frame_weight(frame.elapsed) * gain
+        if len(new):
+            new[:] = birth.discounted(new, overlap[before:], people.margin[before:])
         needed = self._settings.birth_evidence
         people.evidence = birth.capped(people.evidence, needed)
         return ((people.evidence >= needed) & (people.id == 0) & (people.seen > 0)).nonzero()[0]
@@ -154,7 +157,6 @@ class AdaptiveModel:
         self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem, hit: Array
     ) -> None:
         """Take the M steps that span many frames."""
-        self._frames += 1
         _, box, slot, _ = problem.pairs
         if self._frames > _STEADY and self._features.scores:
             steady = problem.share * (people.streak.ravel()[slot] >= _STEADY)
@@ -163,20 +165,16 @@ class AdaptiveModel:
                 span = frame.boxes.spans[index]
                 self._scores[index].learn(frame.boxes.scores[span], steady[span])
 
-        surprise = between(problem.surprise, -_MAX_SURPRISE, _MAX_SURPRISE)
-        if self._noise.boxes_seen < _SETTLED or self._frames % _LEARN_EVERY == 0:
-            known = hit & (people.id > 0)
-            self._noise.learn(people, surprise, known & (people.streak > 0))
-            ran, sighted = list(frame.boxes.spans), np.count_nonzero(known.any(axis=0))
-            change = known[ran].sum(axis=1) - sighted * self._recall[ran]
-            self._recall[ran] += change / (_RECALL_MEMORY + sighted)
-        np.copyto(people.surprise, surprise, where=hit[:, None])
+        known = hit & (people.id > 0)
+        self._noise.learn(people, problem.surprise, known & (people.streak > 0))
+        sighted = np.count_nonzero(known.any(axis=0))
+        change = (known.sum(axis=1) - sighted * self._recall) * frame.boxes.ran[:, 0]
+        self._recall += change / (_RECALL_MEMORY + sighted)
 
     def _add_candidates(
         self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem
     ) -> None:
-        claimed = np.bincount(problem.pairs.box, problem.share, len(problem.log_odds))
-        box, log_odds = birth.founders(frame.boxes, problem, claimed)
+        box, log_odds = birth.founders(frame.boxes, problem)
         box, log_odds = box[: MAX_PEOPLE - len(people)], log_odds[: MAX_PEOPLE - len(people)]
         if not len(box):
             return
@@ -200,8 +198,8 @@ class AdaptiveModel:
             streak=np.where(np.arange(len(self._parts))[:, None] == detector, 1, NEVER),
             surprise=np.zeros((len(self._parts), 4, count)),
             cover=np.zeros(count),
-            in_view=np.ones(count),
-            stayed=np.zeros(count),
+            margin=np.zeros(count),
+            last_margin=np.zeros(count),
             doubted_since=np.full(count, np.inf),
         )
 

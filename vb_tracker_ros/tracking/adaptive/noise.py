@@ -20,32 +20,34 @@ from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
 # Standard deviations on the four axes. A box's are in its own width and height; a person's motion
 # is in their breadth (see `breadth_squared`), and grows with the root of the time in seconds.
-_BOX_ERROR = (0.049, 0.034, 0.091, 0.05)
-_PART_ERROR = (0.58, 1.3, 1.0)  # face, upper body and body, relative to that
-_WANDER = (0.057, 0.053, 0.074, 0.029)
-_ACCELERATION = (0.33, 0.054, 0.068, 0.045)
-_FIRST_SPEED = (1.7, 0.25, 0.06, 0.06)
-_SPEED_TIME = (20.0, 5.2, 2.8, 2.8)  # seconds in which a velocity dies away
+_BOX_ERROR = (0.049, 0.027, 0.1, 0.055)
+_PART_ERROR = (0.47, 1.1, 1.0)  # face, upper body and body, relative to that
+_WANDER = (0.05, 0.068, 0.073, 0.039)
+_ACCELERATION = (0.33, 0.042, 0.021, 0.051)
+_FIRST_SPEED = (1.6, 0.24, 0.042, 0.042)
+_SPEED_TIME = (16.0, 7.0, 1.6, 1.6)  # seconds in which a velocity dies away
 
-_FACE_OFFSET = (0.089, 0.028, 0.21, 0.4)
-_UPPER_OFFSET = 0.76  # relative to the face's
-_BODY_OFFSET = 0.41  # relative to a box's error
-_PROPORTION_TIME = (1.6, 1.6, 1.6, 7.0)  # seconds in which an unseen offset returns to the usual
-_ERROR_TIME = 0.19  # the same for a body detector
+_FACE_OFFSET = (0.097, 0.032, 0.21, 0.34)
+_UPPER_OFFSET = 1.4  # relative to the face's
+_BODY_OFFSET = 0.56  # relative to a box's error
+_PROPORTION_TIME = (3.9, 3.9, 3.9, 5.1)  # seconds in which an unseen offset returns to the usual
+_ERROR_TIME = 0.31  # the same for a body detector
 _FIXED_OFFSET = 1e-3  # scales the offsets when proportions are switched off
-_SHOWN_OFFSET = 0.82  # of a body's offset goes into the reported box: most of it is real motion
+_SHOWN_OFFSET = 0.94  # of a body's offset goes into the reported box: most of it is real motion
 
-_WEAK_BOX = 0.32  # a box's log variance rises by this for each unit of log-odds below...
+_WEAK_BOX = 0.47  # a box's log variance rises by this for each unit of log-odds below...
 _STRONG_BOX = 2.0  # ...these
 
 # Learning. Innovations that are too large call for more noise of either kind. Innovations that
 # repeat their sign show a filter that lags, so more motion noise and less box noise.
-_USUAL_SURPRISE = 0.46  # mean square, clipped; under 1 because the rare large errors do the harm
-_BOX_STEP, _BOX_LAG, _BOX_PULL = 1.9, 0.53, 0.17
-_OFFSET_STEP, _OFFSET_PULL = 1.7, 0.032
-_MOTION_SURPRISE, _MOTION_LAG, _MOTION_PULL = 0.78, 1.7, 0.021
-_SPEED_FOLLOWS = 0.3  # the power of the learned wander by which speed and acceleration grow
-_PRIOR_BOXES, _MEMORY = 41.0, 4000.0
+_USUAL_SURPRISE = 0.35  # mean square, clipped; under 1 because the rare large errors do the harm
+_OUTLIER = 3.0  # standard deviations, at which an innovation is clipped
+_BOX_STEP, _BOX_LAG, _BOX_PULL = 3.5, 0.94, 0.24
+_OFFSET_STEP, _OFFSET_PULL = 1.3, 0.032
+_MOTION_SURPRISE, _MOTION_LAG, _MOTION_PULL = 0.67, 2.6, 0.029
+_SPEED_FOLLOWS = 0.4  # the power of the learned wander by which speed and acceleration grow
+_PRIOR_BOXES, _MEMORY = 40.0, 7400.0
+_SETTLED = 500  # boxes after which the estimates move slowly
 _PROPORTION_MEMORY = 200.0  # boxes
 _LOG_RANGE = (-4.0, 5.0)
 
@@ -86,19 +88,14 @@ class NoiseModel:
         self._prior_motion[:2] *= settings.motion_noise**2
         self._derive()
 
-    @property
-    def boxes_seen(self) -> float:
-        """How many boxes the estimates stand on."""
-        return float(self._boxes.sum())
-
     def predict(self, people: AdaptivePeople, elapsed: float) -> None:
         """Apply the dynamics for `elapsed` seconds."""
-        people.mean[VALUE, 2:] = between(people.mean[VALUE, 2:], -1.0, _MAX_LOG_SIZE)
         size = np.exp(people.mean[VALUE, 2:])
         decay = np.exp(self._rates * -elapsed)
         step = self._offset * (1 - decay * decay) + self._diffusion * elapsed
         travel = self._speed_time * (1 - decay[VELOCITY])
         people.belief = motion.predict(people.belief, travel, decay, _in_pixels(step, size))
+        people.mean[VALUE, 2:] = between(people.mean[VALUE, 2:], -1.0, _MAX_LOG_SIZE)
         if self._has_usual_offsets:
             pull = self._usual_offset[:, :, None] * (1 - decay[OFFSETS])
             people.mean[OFFSETS, 1] += pull[:, 1] * size[1]
@@ -130,8 +127,8 @@ class NoiseModel:
 
     def places(self, people: AdaptivePeople, centre: Array) -> Array:
         """Return 3 x 4 x N: the body as each part has it."""
-        places = np.einsum("pia,ian->pan", self._shown, people.mean[OFFSETS])
-        places += centre
+        places = self._shown.dot(people.mean[OFFSETS].reshape(self._shown.shape[1], -1))
+        places = places.reshape(3, 4, len(people)) + centre
         places[:, 2:] = np.exp(between(places[:, 2:], 0.0, _MAX_LOG_SIZE))
         return places
 
@@ -143,9 +140,10 @@ class NoiseModel:
         unit[:2] = np.exp(people.mean[VALUE, 2:])
         offset = people.mean[OFFSETS] / unit - self._usual_offset[:, :, None]
         spread = offset * offset + diagonal(people.covariance)[OFFSETS] / (unit * unit)
+        surprise, before = between(np.array((surprise, people.surprise)), -_OUTLIER, _OUTLIER)
         terms = (
             surprise * surprise - _USUAL_SURPRISE,
-            surprise * people.surprise,
+            surprise * before,
             np.minimum(spread / self._offset[OFFSETS], 5.0) - 1,
         )
         excess, lag, wide = np.einsum("tian,in->tia", terms, weight)
@@ -181,10 +179,12 @@ class NoiseModel:
         self._offset[OFFSETS, :, 0] = self._first[OFFSETS, :, 0] = offset
         moving = self._prior_motion * np.exp(_MOTION_POWERS * self._log_motion)
         self._diffusion[:2, :, 0], self._first[VELOCITY, :, 0] = moving[:2], moving[2]
+        self.is_new = bool(self._boxes.sum() < _SETTLED)
         self._has_usual_offsets = bool(np.count_nonzero(self._usual_offset))
         # A part is shown where its detectors have it, each by its precision.
         shown = (self._parts == _EACH_PART)[:, :, None] / offset
-        self._shown = shown * _SHOWN / (shown.sum(axis=1, keepdims=True) + 1e-9)
+        shown *= _SHOWN / (shown.sum(axis=1, keepdims=True) + 1e-9)
+        self._shown = (shown[:, None] * np.eye(4)[:, None]).reshape(12, -1)  # on flattened axes
 
 
 _IN_PIXELS = np.array([1, 1, 0, 0])

@@ -34,9 +34,9 @@ class AdaptivePeople(People):
     """I x 4 x N: the last innovation, in standard deviations."""
     cover: Array
     """Share of the body behind other people."""
-    in_view: Array
-    """Share of the body well inside the image."""
-    stayed: Array
-    """0 if last seen walking out of the image, up to 1 if in the midst of it."""
+    margin: Array
+    """How far inside the image the body is: 0 at its edge, 1 when well clear of it."""
+    last_margin: Array
+    """The same at the last sighting: low for someone who walked out."""
     doubted_since: Array
     """When a newcomer's id was first held back."""

@@ -8,31 +8,42 @@ from vb_tracker_ros.tracking import visibility
 from vb_tracker_ros.tracking.adaptive.people import AdaptivePeople
 from vb_tracker_ros.tracking.arrays import Array, between, near_pairs
 from vb_tracker_ros.tracking.motion import VALUE, VELOCITY
+from vb_tracker_ros.tracking.operators import BODY, TO_CORNERS
 
 # Rates per second: in the open, and what full cover and being out of view add to that.
-_HIDE = (0.11, 2.9, 0.0)
-_SHOW = (4.9, -3.9, 0.0)
-_LEAVE = (0.0, 0.0, 2.1)
-_FADE = (0.48, -0.29, 2.1)
+_HIDE = (0.11, 4.0, 0.0)
+_SHOW = (3.4, -2.7, 0.0)
+_LEAVE = (0.0, 0.0, 1.3)
+_FADE = (0.15, -0.069, 1.3)
 _RATES = np.array([_HIDE, _SHOW, _LEAVE, _FADE])
 
 _BEST_CHANCE = 0.92  # of a visible person being found by a detector that has never missed them
-_COVER_MISSES = 0.61  # the share of that chance which full cover takes away
-_MARGIN = 0.24  # of a body's width at each side of the image, in which people are leaving
+_COVER_MISSES = 0.66  # the share of that chance which full cover takes away
 
-_INSIDE_WEIGHT = 1.6  # of lying inside another's box, against 1 for matching it
-_SAME_HEAD = 0.27  # of the other's height: a box that starts lower may be a child in front
+# The margin is the least of these four, with x, y and the height in body widths: twice the gap to
+# the left and to the right, and how much shows above the bottom and below the top.
+_EDGES = np.array([[2.0, 0, 0], [-2, 0, 0], [0, -1, 0], [0, 1, 1]])
+_EDGE_SHIFTS = np.array([-1.0, -1, -0.5, 0])[:, None]
+_CLEAR_MARGIN = 0.62  # below it a person is leaving, and 2 further out they have left
 
-_LOST_AT = 0.3  # body widths of uncertainty at which the reported box is as likely wrong as right
-_PINNED = 0.87  # someone unseen behind a person must still be there, which the Gaussian forgets...
-_STROLL = 0.81  # ...unless they were passing at more than these body widths a second
-_IN_VIEW = 0.56  # the least share in view at which an unseen person is present
+_CORNERS_AND_CENTRE = np.vstack([TO_CORNERS[BODY], [1, 0, 0, 0], [0, 1, 0, 0.5]])
+_INSIDE_WEIGHT = 2.1  # of lying inside another's box, against 1 for matching it
+_SAME_HEAD = 0.53  # of the other's height: a box that starts lower may be a child in front
+_HEAD_REACH = np.array([0.4, 0.4])[:, None]  # in widths: a part there, that the other lacks...
+_MISSING_PART = 0.7  # ...is this surely the other's
+
+_LOST_AT = 0.32  # body widths of uncertainty at which the reported box is as likely wrong as right
+_PINNED = 0.89  # someone unseen behind a person must still be there, which the Gaussian forgets...
+_STROLL = 0.59  # ...unless they were passing at more than these body widths a second
+_LEAST_MARGIN = -0.066  # at which an unseen person is still present
 
 
 def predict(people: AdaptivePeople, elapsed: float) -> None:
     """Take the hidden Markov model's step, over `elapsed` seconds."""
-    rates = _RATES[:, :1] + _RATES[:, 1:] @ (people.cover, 1 - people.in_view)
-    visibility.transition(people, *(1 - np.exp(rates * -elapsed)))
+    causes = np.ones((3, len(people)))
+    causes[1], causes[2] = people.cover, between(0.5 * (_CLEAR_MARGIN - people.margin), 0.0, 1.0)
+    stays = np.exp((_RATES * -elapsed).dot(causes))
+    visibility.transition(people, stays[0], stays[1], stays[2], stays[3])
 
 
 def detection_chance(people: AdaptivePeople) -> Array:
@@ -41,43 +52,51 @@ def detection_chance(people: AdaptivePeople) -> Array:
     return np.maximum(people.recall * unblocked, 0.02)
 
 
-def observe(people: AdaptivePeople, found: Array, chances: Array) -> None:
-    """Weigh in that each was `found` with some probability, by detectors with these `chances`."""
-    visibility.observe(people, (1 - chances).prod(axis=0), 1.0)
-    missed = 1 - found
-    people.visible = people.visible * missed + found
+def observe(people: AdaptivePeople, missed: Array, chances: Array) -> None:
+    """Weigh in that detectors with these `chances` all `missed` each with some probability."""
+    visibility.observe(people, np.multiply.reduce(1 - chances), 1.0)
+    people.visible = 1 - (1 - people.visible) * missed
     people.hidden *= missed
 
 
-def survey(people: AdaptivePeople, image_size: tuple[int, int], occlusion: bool) -> Array:
-    """Work out who is covered and in view. Return how far each duplicates a known person."""
-    x, top = people.mean[VALUE, :2]
-    size = np.exp(people.mean[VALUE, 2:])
-    width, height = size
-    room = np.minimum(x, image_size[0] - x) / width
-    rise = np.minimum(top + 0.5 * height, image_size[1] - top) / height
-    people.in_view = between(room + (0.5 - _MARGIN), 0.0, 1.0) * between(2 * rise, 0.0, 1.0)
-    stayed = np.minimum(2 * room - 1, (image_size[1] - top) / width - 0.5)
-    np.copyto(people.stayed, between(stayed, 0.0, 1.0), where=people.seen > 0)
+def measure_margins(people: AdaptivePeople, image_size: tuple[int, int]) -> None:
+    """Work out how far inside the image everyone is."""
+    centre = people.mean[VALUE]
+    size = np.exp(centre[2:])
+    edges = _EDGES.dot((centre[0], centre[1], size[1]))
+    edges[1] += 2 * image_size[0]
+    edges[2] += image_size[1]
+    people.margin = np.minimum.reduce(edges / size[0] + _EDGE_SHIFTS)
 
-    half = 0.5 * width
-    table = np.array((x - half, top, x + half, top + height, width * height, x, top + 0.5 * height))
+
+def survey(people: AdaptivePeople, occlusion: bool) -> Array:
+    """Work out who is covered. Return how surely each candidate is a known person over again."""
+    centre = people.mean[VALUE]
+    size = np.exp(centre[2:])
+    table = np.empty((7, len(people)))  # corners, centre, area
+    table[:6] = _CORNERS_AND_CENTRE.dot(np.concatenate((centre[:2], size)))
+    table[6] = size[0] * size[1]
     blocks = people.visible * (people.id > 0)
-    front, back = near_pairs(table[5:], size * (blocks > 0.01), table[5:])
-    near, far = table.take(front, axis=1), table.take(back, axis=1)
+    front, back = near_pairs(table[4:6], size * (blocks > 0.01), table[4:6])
+    near, far = table.take(front, 1), table.take(back, 1)
     common = np.maximum(np.minimum(near[2:4], far[2:4]) - np.maximum(near[:2], far[:2]), 0.0)
     area = common[0] * common[1]
-    inside, sure = area / far[4], blocks[front]
+    inside, sure = area / far[6], blocks[front]
     # Whoever stands lower in the image is nearer.
     cover = np.bincount(back, sure * inside * (near[3] > far[3]), len(people))
-    people.cover = np.minimum(cover, 1.0) * occlusion
+    people.cover = np.minimum(cover, float(occlusion))
 
     overlap = np.zeros(len(people))
     if np.count_nonzero(people.id) < len(people):
-        match = area / (near[4] + far[4] - area)
-        drop = (far[1] - near[1]) / (height[front] * _SAME_HEAD)
-        alike = match * match + _INSIDE_WEIGHT * inside * inside / (1 + drop * drop)
-        np.maximum.at(overlap, back, sure * alike / (1 + _INSIDE_WEIGHT))
+        width, height = size.take(front, 1)
+        match = area / (near[6] + far[6] - area)
+        apart = centre[:2].take(back, 1) - centre[:2].take(front, 1)
+        drop = apart[1] / (height * _SAME_HEAD)
+        alike = (match**2 + _INSIDE_WEIGHT * inside**2 / (1 + drop**2)) / (1 + _INSIDE_WEIGHT)
+        apart = (apart / (width * _HEAD_REACH)) ** 2
+        lacks = people.seen[front] & people.seen[back] == 0
+        alike = np.maximum(alike, _MISSING_PART * lacks / (1 + (apart[0] + apart[1]) ** 2))
+        np.maximum.at(overlap, back, sure * alike)
     return overlap
 
 
@@ -92,4 +111,4 @@ def present(people: AdaptivePeople, least: float) -> Array:
     passing = people.mean[VELOCITY, 0] / (_STROLL * width)
     doubt *= 1 - _PINNED * people.cover**2 / (1 + passing * passing)
     likely = people.visible + people.hidden > least * (1 + doubt)
-    return in_sight | (likely & (people.in_view > _IN_VIEW))
+    return in_sight | (likely & (people.margin > _LEAST_MARGIN))

@@ -15,19 +15,22 @@ from vb_tracker_ros.tracking.settings import FeatureSettings
 
 _REACH = np.array([1.5, 0.5])[:, None]  # in the person's width and height, plus...
 _REACH_DEVIATIONS = 4.0  # ...this many standard deviations
-_DEGREES = 4.9  # of freedom of the Student-t likelihood
-_CLUTTER = np.array([2.1, 2.1, 1.5])  # by part: log density of clutter per body, plus the t's norm
-_SCORE_WEIGHT = 0.88
-_CANDIDATE = -1.9  # log-odds against a candidate for birth, beside a known person
-_TEMPERING = 0.74  # the axes' errors are less independent than the model says
+_DEGREES = 4.2  # of freedom of the Student-t likelihood
+# The t's log density on four axes, from the logarithms of the variances and the widened ones.
+_STUDENT = np.repeat([_DEGREES / 2, -(_DEGREES + 1) / 2], 4)
+_CLUTTER = np.array([2.7, 2.7, 2.0])  # by part: log density of clutter per body, plus the t's norm
+_SCORE_WEIGHT = 0.92
+_CANDIDATE = -1.7  # log-odds against a candidate for birth, beside a known person
+_NEVER_SURE = 1e-4  # added to the visibility, so that the gone can still be found
+_TEMPERING = 1.1  # the axes' errors are less independent than the model says
 _NEGLIGIBLE = -5.0  # log weight
 _ROUNDS = 4  # of belief propagation; more change no score
 
-_SHIFT_NEEDED = 9.0  # squared standard deviations before a common shift is put down to the camera
+_SHIFT_NEEDED = 16.0  # squared standard deviations before a common shift is put down to the camera
 _PEOPLE_NEEDED = 1.3  # effective number: one person's shift is their own
 
-_SWERVE = 12.0  # squared standard deviations past which a person has changed course
-_SWERVE_SHARE, _SWERVE_SPEED = 0.35, 0.55  # of the excess goes to the place, and to the velocity
+_SWERVE = 22.0  # squared standard deviations past which a person has changed course
+_SWERVE_SHARE, _SWERVE_SPEED = 0.42, 0.6  # of the excess goes to the place, and to the velocity
 _SHORTEST_STEP = 1 / 60  # seconds
 
 
@@ -45,6 +48,7 @@ class AdaptiveProblem:
         people: AdaptivePeople,
         frame: Frame,
         log_odds: Array,
+        guess: Array,
         noise: NoiseModel,
         features: FeatureSettings,
     ) -> None:
@@ -54,45 +58,45 @@ class AdaptiveProblem:
         self.camera_shift: Array | None = None
         self.log_odds = log_odds
         """K: of each box being a person, by its score."""
-        self.observed = boxes.places.copy()
-        """4 x K: the boxes on the state's axes."""
-        self.observed[2:] = np.log(boxes.places[2:])
-        self.variances = noise.box_variances(boxes.detector, boxes.places[2:], log_odds)
+        self.guess = guess
+        """K: the same before any learning."""
+        # One table for the boxes, so that a pair takes all it needs at once.
+        self._boxes = np.empty((9, len(log_odds)))
+        self.observed, self.variances = self._boxes[:4], self._boxes[4:8]
+        """4 x K each: the boxes on the state's axes, and their noise."""
+        self.observed[:2], self.observed[2:] = boxes.places[:2], np.log(boxes.places[2:])
+        self.variances[:] = noise.box_variances(boxes.detector, boxes.places[2:], log_odds)
+        area = self.observed[2] + self.observed[3]
+        self._boxes[8] = area - _CLUTTER[boxes.part] + _SCORE_WEIGHT * log_odds
         self.looks = None
         if frame.image is not None and self.detectors:
             self.looks = colour.describe(frame.image, frame)
         self.detection = presence.detection_chance(people)
         """I x N: the chance that each detector finds each person, if visible."""
-        self.found = np.empty(0)
-        """N, once solved: the probability that any detector found each person."""
-        self.birth_terms: tuple[Array, Array] | None = None
-        """Once solved: the log-odds for and against each candidate."""
 
         self._people, self._frame, self._one_to_one = people, frame, features.one_to_one
         self._shifts_left = self.max_iterations - 1 if frame.camera is None else 0
-        found = np.minimum(self.detection * (people.visible + 1e-4), 0.99)
-        self._slot_weight = (np.log(found / (1 - found)) + _CANDIDATE * (people.id == 0)).ravel()
-        self._box_weight = self.observed[2] + self.observed[3] - _CLUTTER[boxes.part]
-        self._box_weight += _SCORE_WEIGHT * log_odds
+        found = self.detection * (people.visible + _NEVER_SURE)
+        self._slot_weight = np.log(found / (1 - found)) + _CANDIDATE * (people.id == 0)
 
     def e_z(self, posterior: Belief) -> None:
         """Share the boxes out, and sum each person's evidence."""
         people = self._people
         self.prior = prior = people.belief
-        mean, self._spread = prior.observed(self.rows)
+        mean, spread = prior.observed(self.rows)
         reach = _REACH * np.exp(prior.mean[VALUE, 2:])
         reach += _REACH_DEVIATIONS * np.sqrt(prior.covariance[VALUE, VALUE, :2])
         person, box = near_pairs(prior.mean[VALUE, :2], reach, self.observed[:2])
         slot = self._frame.boxes.detector[box] * len(people) + person
-        residual = self.observed.take(box, axis=1) - assignment.by_slot(mean, slot)
-        spread = assignment.by_slot(self._spread, slot)
-        total = spread + self.variances.take(box, axis=1)
+        slots = np.concatenate((-mean, spread, self._slot_weight[:, None]), axis=1)
+        pair = self._boxes.take(box, 1) + slots.swapaxes(0, 1).reshape(9, -1).take(slot, 1)
+        residual, total, weight = pair[:4], pair[4:8], pair[8]
 
-        tails = residual * residual / total * (1 / _DEGREES) + 1
-        weight = self._box_weight[box] + self._slot_weight[slot]
-        weight -= 0.5 * np.log(total.prod(axis=0) * tails.prod(axis=0) ** (_DEGREES + 1))
+        widened = total + residual * residual * (1 / _DEGREES)
+        weight += _STUDENT.dot(np.log(np.concatenate((total, widened))))
         kept = (weight > _NEGLIGIBLE - (self.looks is not None) * colour.MOST_FOR / 2).nonzero()[0]
-        person, box, slot, weight = person[kept], box[kept], slot[kept], weight[kept]
+        person, box, slot, pair = person[kept], box[kept], slot[kept], pair.take(kept, 1)
+        residual, total, weight = pair[:4], pair[4:8], pair[8]
         if self.looks is not None:
             weight += colour.log_odds(people, person, box, self.looks, self._frame)
         weight *= _TEMPERING
@@ -101,22 +105,28 @@ class AdaptiveProblem:
             share = assignment.one_to_one(slot, box, weight, _ROUNDS)
         else:
             share = assignment.independent(box, weight, np.zeros(len(self.log_odds)))
-        self.pairs = assignment.Pairs(person, box, slot, residual.take(kept, axis=1))
-        self.share = share
+        self.pairs, self.share = assignment.Pairs(person, box, slot, residual), share
         # The paper's precision, share / Sigma, lets an unlikely box capture an uncertain person.
         # This one moves them by the box's share of a full Kalman step.
-        precision = share / (total.take(kept, axis=1) - share * spread.take(kept, axis=1))
+        precision = share / (total - share * (total - self.variances.take(box, 1)))
         self.evidence = assignment.summed(self.pairs, share, precision, self.detection.shape)
-        self._measure_surprise()
+
+        damping = self.evidence.precision * spread + 1
+        self._weight, self._pull = self.evidence.precision / damping, self.evidence.pull / damping
+        self.surprise = self._pull / np.sqrt(self._weight + 1e-30)
+        """I x 4 x N: the innovations, in standard deviations."""
         self._allow_for_swerves()
 
     def m(self) -> bool:
         """Move everyone by the shift that known people have in common, if there is one."""
         if not self._shifts_left:
             return True
-        known = self._people.id > 0
-        weight = (self._weight[:, :2] * known).sum(axis=0)
-        pull = (self._pull[:, :2] * known).sum(axis=0)
+        known = np.sign(self._people.id, dtype=float)
+        weight, pull = np.add.reduce(self._weight[:, :2]), np.add.reduce(self._pull[:, :2])
+        totals = zip(pull.dot(known).tolist(), weight.dot(known).tolist())
+        if all(moved * moved <= _SHIFT_NEEDED * sure for moved, sure in totals):
+            return True
+        weight, pull = weight * known, pull * known
         sums = np.array((weight, weight * weight, pull, pull * pull)).sum(axis=2)
         shift = [_common_shift(*axis) for axis in sums.T.tolist()]
         if not any(shift):
@@ -146,13 +156,6 @@ class AdaptiveProblem:
         covariance[VELOCITY, VALUE, :2] += spread * speed
         covariance[VELOCITY, VELOCITY, :2] += spread * speed * speed
         self.prior = Belief(self.prior.mean, covariance)
-
-    def _measure_surprise(self) -> None:
-        damping = self.evidence.precision * self._spread + 1
-        self._weight = self.evidence.precision / damping
-        self._pull = self.evidence.pull / damping
-        self.surprise = self._pull / np.sqrt(self._weight + 1e-30)
-        """I x 4 x N: the innovations, in standard deviations."""
 
 
 def _common_shift(weight: float, weight_squares: float, pull: float, pull_squares: float) -> float:

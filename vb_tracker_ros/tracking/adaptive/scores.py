@@ -18,18 +18,18 @@ UNSCORED = 2.0
 """Log-odds of a box without a score, which a detector has presumably kept for a reason."""
 
 _KNOTS = np.arange(-4.0, 5.0)  # the first guess, at which the correction is learned
-_SLOPE, _SHIFT, _LIMIT = 0.89, 0.15, 3.0  # detectors are somewhat surer than they should be
+_SLOPE, _SHIFT, _LIMIT = 1.4, 0.17, 3.0  # detectors are somewhat surer than they should be
 _GUESS = np.clip(_SLOPE * _KNOTS + _SHIFT, -_LIMIT, _LIMIT)
-_RANGE_MIDDLE, _RANGE_SLOPE = 0.29, 4.2  # even odds at this share of the range, and how steeply
+_RANGE_MIDDLE, _RANGE_SLOPE = 0.3, 7.6  # even odds at this share of the range, and how steeply
 _RANGE_TOP = 0.93  # the quantile taken for the top of the range, so that outliers do not count
 
-_TRUST = 0.87  # weight of what is learned, against the first guess
-_PRIOR_BOXES = 5.6  # a knot with this many boxes gets half of that weight
-_CAUTION = -0.19  # steady clutter exists
+_TRUST = 0.74  # weight of what is learned, against the first guess
+_PRIOR_BOXES = 10.0  # a knot with this many boxes gets half of that weight
+_CAUTION = -0.26  # steady clutter exists
 _BEST_SHARE = 0.3  # the best-scoring boxes, taken to be people, say how steady people can be
 _MEMORY = 5000.0  # boxes
 _RECENT = 1000  # scores from which the scale is read
-_REFIT = 0.1  # growth in the number of boxes between two fits
+_REFIT = 0.25  # growth in the number of boxes between two fits
 
 
 class ScoreModel:
@@ -43,8 +43,8 @@ class ScoreModel:
         self._informative = True
         self._until_refit = 0.0
 
-    def log_odds(self, scores: Array) -> Array:
-        """Map one update's scores, which are sorted with any NaN last."""
+    def log_odds(self, scores: Array) -> tuple[Array, Array]:
+        """Map one update's scores, sorted with any NaN last: as learned, and by the first guess."""
         unscored = scores[-1] != scores[-1]
         known = scores[scores == scores] if unscored else scores
         self._recent.extend(known.tolist())
@@ -52,9 +52,12 @@ class ScoreModel:
         if self._until_refit < 0:
             self._refit()
         if not self._informative:
-            return np.full(len(scores), UNSCORED)
-        log_odds = np.interp(scores, self._scores, self._log_odds)
-        return np.nan_to_num(log_odds, nan=UNSCORED) if unscored else log_odds
+            return np.full(len(scores), UNSCORED), np.full(len(scores), UNSCORED)
+        learned = np.interp(scores, self._scores, self._log_odds)
+        guess = np.interp(scores, self._scores, _GUESS)
+        if unscored:
+            learned[len(known) :] = guess[len(known) :] = UNSCORED
+        return learned, guess
 
     def learn(self, scores: Array, steady: Array) -> None:
         """Note, for each box, the probability that it continued a steady track."""
@@ -87,7 +90,7 @@ class ScoreModel:
         self._log_odds = _GUESS + weight * (logit(precision) + _CAUTION - _GUESS)
 
     def _read_scale(self) -> None:
-        scores = np.sort(self._recent)
+        scores = np.sort(np.fromiter(self._recent, float))
         low, top, high = scores[(np.array([0.01, _RANGE_TOP, 0.99]) * len(scores)).astype(int)]
         floor = min(low, 0.0)
         self._informative = top > floor  # or else they are all 0, or all -1

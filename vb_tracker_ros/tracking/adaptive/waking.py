@@ -7,25 +7,25 @@ import numpy as np
 from vb_tracker_ros.tracking.adaptive import colour
 from vb_tracker_ros.tracking.adaptive.noise import breadth_squared
 from vb_tracker_ros.tracking.adaptive.people import AdaptivePeople
-from vb_tracker_ros.tracking.arrays import Array
+from vb_tracker_ros.tracking.arrays import Array, between
 from vb_tracker_ros.tracking.motion import VALUE
 
 # By place: someone who vanished in mid-image comes back near there, at the same size.
-_ON_THE_SPOT = 6.0  # log-odds
-_DRIFT = (0.49, 0.11, 0.2, 0.046)  # in a second: x and y in breadths, log width and log height
-_LINGER = 9.3  # seconds
-_CROWD = 1.0  # log-odds less for each factor of e in the people around, who bring more strangers
+_ON_THE_SPOT = 6.9  # log-odds
+_DRIFT = (0.48, 0.069, 0.37, 0.045)  # in a second: x and y in breadths, log width and log height
+_LINGER = 9.7  # seconds
+_CROWD = 1.2  # log-odds less for each factor of e in the people around, who bring more strangers
 
 # By colour, wherever they come back.
-_ANYWHERE = -6.0  # log-odds for someone who walked out...
-_STILL_AROUND = 4.0  # ...and what it adds that they did not
-_EVEN_DISTANCE, _SLOPE = 0.15, 6.0
+_ANYWHERE = -6.1  # log-odds for someone who walked out...
+_STILL_AROUND = 3.9  # ...and what it adds that they did not
+_EVEN_DISTANCE, _SLOPE = 0.2, 6.2
 _PART_WEIGHTS = np.array([0.3, 1.3, 2.3])[:, None]  # a larger part shows more clothes
 _ENOUGH_BOXES = 3.0
 _FEW_SLEEPERS = 20  # among more than these, somebody matches by chance
 
-_DOUBTFUL = (-6.0, 2.0)  # log-odds between which a few more looks may settle it
-_LONGEST_WAIT = 0.4  # seconds
+_DOUBTFUL = (-1.8, 0.59)  # log-odds between which a few more looks may settle it
+_LONGEST_WAIT = 0.27  # seconds
 _OLD_LOOK = 0.7  # the weight of the old reference after waking
 
 
@@ -37,7 +37,8 @@ def log_odds(
     step = ((people.mean[VALUE, :, row] - dormant.last_place().T) / _DRIFT).T ** 2
     step[:2] /= breadth_squared(dormant.last_size)
     around = np.count_nonzero((people.visible > 0.5) & (people.id > 0))
-    by_place = np.log((dormant.stayed + 0.01) / (1 + away) ** 2) - away / _LINGER
+    stayed = between(dormant.last_margin, 0.0, 1.0)
+    by_place = np.log((stayed + 0.01) / (1 + away) ** 2) - away / _LINGER
     by_place += _ON_THE_SPOT - _CROWD * np.log1p(around) - 0.5 * step.sum(axis=0) / (1 + away)
     if not people.look_weight[:, row].any():
         return by_place
@@ -47,7 +48,7 @@ def log_odds(
     total = weight.sum(axis=0)
     cosines = np.einsum("npb,pb->pn", dormant.looks, people.looks[row])
     distance = colour.distance((weight * cosines).sum(axis=0) / (total + 1e-9), stretch)
-    anywhere = _ANYWHERE + _STILL_AROUND * dormant.stayed
+    anywhere = _ANYWHERE + _STILL_AROUND * stayed
     anywhere -= np.log(max(len(dormant) / _FEW_SLEEPERS, 1.0))
     by_colour = np.maximum(by_place, anywhere) + _SLOPE * np.log(_EVEN_DISTANCE / distance)
     return np.where(total > 0, by_colour, by_place)

@@ -50,8 +50,8 @@ class PaperModel:
         self.steps_per_second = 1 / max(frame.time - self._last_frame, _SHORTEST_FRAME)
         self._last_frame = frame.time
         people.belief = motion.predict(people.belief, birth.TRAVEL, birth.NO_DECAY, self._noise)
-        switch = 1 - self._settings.stay_probability
-        visibility.transition(people, hide=switch, show=switch, leave=0.0, fade=0.0)
+        stay = self._settings.stay_probability
+        visibility.transition(people, stay, stay, 1.0, 1.0)
 
     def pose(self, people: People, sleepers: People, frame: Frame) -> PaperProblem:
         if frame.image is not None:
