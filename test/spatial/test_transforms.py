@@ -8,6 +8,7 @@ import pytest
 from scipy.spatial.transform import Rotation, Slerp
 from spatial_messages import stamp, transform, yaw
 
+from vb_tracker_ros.pipeline.spatial.rotations import as_matrix, as_quaternion
 from vb_tracker_ros.pipeline.spatial.transforms import MAX_FRAMES, TransformBuffer
 from vb_tracker_ros.pipeline.stamps import SECOND
 
@@ -91,3 +92,12 @@ def test_size_levels_off_with_fast_links_and_passing_frames():
     assert sizes[1] < 1.02 * sizes[0]
     assert heading(buffer, 15.5055) == pytest.approx(155.055)
     assert "base" in buffer.ancestry("optical", stamp(15.9), 0)
+
+
+@pytest.mark.parametrize(
+    "quaternion", [(0, 0, 0, 1), (0, 0, 0, -1), (0, 0, 1, 0), (1, -1, 0, 0), (0.1, -0.7, 0.3, -0.4)]
+)
+def test_quaternions_convert_as_scipys_do(quaternion):
+    expected = Rotation.from_quat(quaternion)
+    np.testing.assert_allclose(as_matrix(quaternion), expected.as_matrix(), atol=1e-9)
+    assert abs(as_quaternion(expected.as_matrix()) @ expected.as_quat()) == pytest.approx(1)

@@ -47,8 +47,8 @@ class Head(NamedTuple):
 
     point: np.ndarray
     velocity: np.ndarray
-    covariance: np.ndarray
-    """2x2, of the range and its rate."""
+    covariance: tuple[float, float, float]
+    """The range's variance, its covariance with its rate, and the rate's variance."""
     measurement: Range
     """The last one."""
     unseen: float = 0.0
@@ -57,65 +57,64 @@ class Head(NamedTuple):
     @classmethod
     def first(cls, direction: np.ndarray, measured: Range) -> Head:
         """Start at rest."""
-        covariance = np.diag([measured.noise**2, _WALKING_SPEED**2])
+        covariance = (measured.noise**2, 0.0, _WALKING_SPEED**2)
         return cls(direction * measured.metres, np.zeros(3), covariance, measured)
 
     @property
     def range(self) -> float:
         """The distance from the camera."""
-        return max(math.hypot(*self.point), _MIN_RANGE)
+        return max(math.hypot(*self.point.tolist()), _MIN_RANGE)
 
     def predicted(self, elapsed: float, camera_move: np.ndarray) -> Head:
         """Let time pass. `camera_move` takes points from the old camera axes to the new."""
         fade = math.exp(-elapsed / _SPEED_FADE) if self.unseen or elapsed > _SPEED_FADE else 1.0
         travel = elapsed if fade == 1.0 else _SPEED_FADE * (1 - fade)
+        of_range, shared, of_rate = self.covariance
+        covariance = (
+            of_range + travel * (2 * shared + travel * (of_rate + _MANOEUVRE * elapsed / 3)),
+            fade * (shared + travel * of_rate) + _MANOEUVRE * travel**2 / 2,
+            fade**2 * of_rate + _MANOEUVRE * travel,
+        )
         rotation = camera_move[:3, :3]
-        step = np.array([[1.0, travel], [0.0, fade]])
-        noise = _MANOEUVRE * np.array(
-            [[elapsed * travel**2 / 3, travel**2 / 2], [travel**2 / 2, travel]]
-        )
-        return self._replace(
-            point=rotation @ (self.point + travel * self.velocity) + camera_move[:3, 3],
-            velocity=rotation @ self.velocity * fade,
-            covariance=step @ self.covariance @ step.T + noise,
-            unseen=self.unseen + elapsed,
-        )
+        point = rotation.dot(self.point + travel * self.velocity) + camera_move[:3, 3]
+        velocity = rotation.dot(self.velocity) * fade
+        return Head(point, velocity, covariance, self.measurement, self.unseen + elapsed)
 
     def corrected(self, direction: np.ndarray, measured: Range | None, elapsed: float) -> Head:
         """Take the tracker's `direction`, and a range if one was measured."""
-        point, velocity = direction * self.range, self.velocity
+        predicted, velocity = self.range, self.velocity
+        point = direction * predicted
         if measured is None:
             return self._replace(point=point)
         if self.unseen > _SPEED_FADE:
             return Head.first(direction, measured)
         if elapsed > 0:
             share = 1 - math.exp(-elapsed / _SPEED_SMOOTHING)
-            velocity = velocity + share * (point - self.point) / elapsed
-        surprise = measured.metres - self.range
-        variance = self.covariance[0, 0] + measured.noise**2
+            velocity = velocity + (point - self.point) * (share / elapsed)
+        of_range, shared, of_rate = self.covariance
+        surprise, variance = measured.metres - predicted, of_range + measured.noise**2
         better_source = measured.source < self.measurement.source
         if better_source or surprise**2 > _JUMP**2 * variance:
-            covariance = np.diag([measured.noise**2, self.covariance[1, 1]])
+            covariance = (measured.noise**2, 0.0, of_rate)
             return Head(direction * measured.metres, velocity, covariance, measured)
-        gain = self.covariance[0] / variance
+        range_gain, rate_gain = of_range / variance, shared / variance
         return Head(
-            point + direction * gain[0] * surprise,
-            velocity + direction * gain[1] * surprise,
-            self.covariance - np.outer(gain, gain) * variance,
+            direction * (predicted + range_gain * surprise),
+            velocity + direction * (rate_gain * surprise),
+            (of_range * (1 - range_gain), shared * (1 - range_gain), of_rate - rate_gain * shared),
             measured,
         )
 
-    def covariances(self, angular_spread: float) -> tuple[np.ndarray, np.ndarray]:
-        """Those of the point and the velocity, given the direction's spread in radians."""
-        along = np.outer(self.point, self.point) / self.range**2
-        across = np.eye(3) - along
+    def variances(self, angular_spread: float) -> tuple[float, float, float, float]:
+        """Of the point along and across the line of sight, then the same of the velocity."""
+        of_range, _, of_rate = self.covariance
         sideways = (angular_spread * self.range) ** 2
-        (of_range, _), (_, of_rate) = self.covariance
-        of_speed = sideways / _SPEED_SMOOTHING**2 + _MANOEUVRE * (
-            _SPEED_SMOOTHING / 2 + self.unseen
-        )
+        wandering = _MANOEUVRE * _SPEED_FADE * self.unseen**2 / (1 + self.unseen)
+        of_speed = sideways / _SPEED_SMOOTHING**2
+        of_speed += _MANOEUVRE * (_SPEED_SMOOTHING / 2 + self.unseen)
         return (
-            along * (of_range + self.measurement.bias**2)
-            + across * (sideways + _MANOEUVRE * _SPEED_FADE * self.unseen**2 / (1 + self.unseen)),
-            along * of_rate + across * min(of_speed, _WALKING_SPEED**2),
+            of_range + self.measurement.bias**2,
+            sideways + wandering,
+            of_rate,
+            min(of_speed, _WALKING_SPEED**2),
         )

@@ -6,12 +6,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from vb_tracker_ros.pipeline.spatial import size
 from vb_tracker_ros.pipeline.spatial.camera import Camera
 from vb_tracker_ros.pipeline.spatial.depth import depth_from_image
 from vb_tracker_ros.pipeline.spatial.head import Head, Range, Source
+from vb_tracker_ros.pipeline.spatial.rotations import as_quaternion
 from vb_tracker_ros.pipeline.spatial.settings import SpatialSettings
 from vb_tracker_ros.tracking.person import Box, Person, State
 
@@ -51,7 +51,7 @@ class Position(NamedTuple):
             left = np.cross(self.up, np.roll(self.up, 1))
         left /= np.linalg.norm(left)
         axes = np.column_stack([np.cross(left, self.up), left, self.up])
-        return Rotation.from_matrix(axes).as_quat()
+        return as_quaternion(axes)
 
 
 class Track(NamedTuple):
@@ -113,7 +113,7 @@ class Locator(NamedTuple):
         in_front: list[Box],
         elapsed: float,
     ) -> Track:
-        length = math.hypot(*ray)
+        length = math.hypot(*ray.tolist())
         direction = ray / length
         if track and not (person.seen or person.state == State.VISIBLE):
             return track._replace(head=track.head.corrected(direction, None, elapsed))
@@ -137,19 +137,41 @@ class Locator(NamedTuple):
             return Track(Head.first(direction, measured), scale, since_depth)
         return Track(track.head.corrected(direction, measured, elapsed), scale, since_depth)
 
-    def position(self, person: Person, head: Head, pose: np.ndarray) -> Position:
-        """Express a head in the frame in which the camera has the 4x4 `pose`."""
-        pixels = max(*person.uncertainty, _MIN_PIXEL_SPREAD)
-        of_point, of_velocity = head.covariances(min(pixels / self.camera.matrix[0, 0], 1.0))
-        rotation = pose[:3, :3]
-        offset = rotation @ head.point
-        return Position(
-            point=offset + pose[:3, 3],
-            velocity=rotation @ head.velocity,
-            covariance=rotation @ of_point @ rotation.T,
-            velocity_covariance=rotation @ of_velocity @ rotation.T,
-            source=Source.PREDICTED if head.unseen else head.measurement.source,
-            range=head.range,
-            direction=offset / head.range,
-            up=rotation @ self.up,
+    def positions(
+        self, tracks: dict[int, Track], persons: list[Person], pose: np.ndarray
+    ) -> dict[int, Position]:
+        """Express the heads in the frame in which the camera has the 4x4 `pose`."""
+        placed = [(person, tracks[person.id].head) for person in persons if person.id in tracks]
+        if not placed:
+            return {}
+        rotation, focal_length = pose[:3, :3], float(self.camera.matrix[0, 0])
+        ranges = np.array([head.range for _, head in placed])
+        offsets = np.array([head.point for _, head in placed]) @ rotation.T
+        velocities = np.array([head.velocity for _, head in placed]) @ rotation.T
+        directions, points, up = (
+            offsets / ranges[:, None],
+            offsets + pose[:3, 3],
+            rotation @ self.up,
         )
+        variances = [
+            head.variances(min(max(*person.uncertainty, _MIN_PIXEL_SPREAD) / focal_length, 1.0))
+            for person, head in placed
+        ]
+        of_range, of_side, of_rate, of_speed = np.array(variances).T[:, :, None, None]
+        along = directions[:, :, None] * directions[:, None, :]
+        across = np.eye(3) - along
+        of_points = along * of_range + across * of_side
+        of_velocities = along * of_rate + across * of_speed
+        return {
+            person.id: Position(
+                point=points[row],
+                velocity=velocities[row],
+                covariance=of_points[row],
+                velocity_covariance=of_velocities[row],
+                source=Source.PREDICTED if head.unseen else head.measurement.source,
+                range=head.range,
+                direction=directions[row],
+                up=up,
+            )
+            for row, (person, head) in enumerate(placed)
+        }

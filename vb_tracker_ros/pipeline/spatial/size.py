@@ -56,7 +56,7 @@ def depth_from_size(
 ) -> Estimate:
     """Weigh up the measured parts. `rays` is this person's `outline`; `up` is in camera axes."""
     measured = person.measured or PARTS
-    of = dict(zip(PARTS, rays))
+    of = dict(zip(PARTS, rays.tolist()))  # plain floats are several times faster here
     cues = []  # depth, and weight as an inverse variance
     by_width = {
         part: width * settings.body_height / _extent(of[part], LEFT, RIGHT)
@@ -87,11 +87,11 @@ def depth_from_size(
     return Estimate(min(depth, farthest), max(weight for _, weight in cues) ** -0.5)
 
 
-def _extent(rays: np.ndarray, first: int, second: int) -> float:
+def _extent(rays: list[list[float]], first: int, second: int) -> float:
     return max(math.dist(rays[first], rays[second]), _MIN_EXTENT)
 
 
-def _depth_of_upright(rays: np.ndarray, up: np.ndarray, height: float) -> float:
+def _depth_of_upright(rays: list[list[float]], up: np.ndarray, height: float) -> float:
     """The depth of the top of something upright, by the law of sines, for a camera at any tilt."""
     (_, top, _), (_, bottom, _) = rays[TOP], rays[BOTTOM]
     foreshortening = max(bottom * up[2] - up[1], _MIN_EXTENT)

@@ -140,9 +140,7 @@ class Space:
         tracks = locator.followed(self._tracks, persons, elapsed, view.move)
         if keep:
             self._previous, self._tracks, self._problems = view, tracks, problems
-        return frame, {
-            p.id: locator.position(p, tracks[p.id].head, pose) for p in persons if p.id in tracks
-        }
+        return frame, locator.positions(tracks, persons, pose)
 
     def problems(self) -> dict[str, str]:
         """What went wrong in the last frame, and what to change."""

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
+from vb_tracker_ros.pipeline.spatial.rotations import as_matrix
 from vb_tracker_ros.pipeline.stamps import SECOND, stamp_of
 
 MAX_FRAMES = 1000
@@ -103,7 +103,7 @@ def _between(first: Sample, second: Sample, share: float) -> Sample:
 
 def _matrix(sample: Sample) -> np.ndarray:
     pose = np.eye(4)
-    pose[:3, :3] = Rotation.from_quat(sample[3:]).as_matrix()
+    pose[:3, :3] = as_matrix(sample[3:])
     pose[:3, 3] = sample[:3]
     return pose
 
