@@ -124,7 +124,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=30, help="of each of the four runs")
     parser.add_argument("--dry-run", action="store_true", help="leave the docs as they are")
     args = parser.parse_args()
-    run, rows = functools.partial(measure, Feed(), args.seconds), []
+    run = functools.partial(measure, Feed(), args.seconds)
+    rows: list[markdown.Row] = []
     for calibrated, inputs in ((False, "boxes, images"), (True, "with camera_info")):
         bare, tracker = run(calibrated, _BARE_NODE), run(calibrated, ())
         for name, cost in (("bare node", bare), ("tracker", tracker)):

@@ -8,11 +8,11 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from live import NodeProcess, Peer, unique_namespace
 from rclpy.serialization import deserialize_message
 from tqdm import tqdm
 from vb_tracker_ros.msg import TrackedPersonArray
 
+from scripts.live import NodeProcess, Peer, unique_namespace
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io.bag_reader import BagReader
 from vb_tracker_ros.io.bag_writer import BagWriter, new_bag

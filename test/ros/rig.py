@@ -43,10 +43,7 @@ class Rig:
         return [array for array in self.arrays[first:] if stamp_of(array) in stamps]
 
     def wait_for(self, condition):
-        try:
-            return self.peer.wait_for(condition)
-        except TimeoutError as error:
-            raise AssertionError(f"{error}; the node said:\n{self.node.log}") from error
+        return self.peer.wait_for(condition)
 
     def logged(self, *words):
         """Wait for a line of the log with all of `words`."""
@@ -89,9 +86,12 @@ def running(parameters=None, topics=(BODY,), arguments=(), connect=True):
     with NodeProcess(namespace, parameters, arguments) as node, Peer(namespace) as peer:
         rig = Rig(node, peer)
         rig.advertise(*topics)
-        if connect:
-            peer.connect()
-        yield rig
+        try:
+            if connect:
+                peer.connect()
+            yield rig
+        finally:
+            print(node.log)  # pytest shows it after a failure
         assert node.stop() == 0, node.log
         assert "Traceback" not in node.log
 

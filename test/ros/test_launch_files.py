@@ -1,6 +1,7 @@
 """The launch files, under the real `ros2 launch` where it is installed."""
 
 import contextlib
+import functools
 import os
 import re
 import shutil
@@ -51,7 +52,11 @@ def launched(folder, name, path=None, **arguments):
     command += [f"{key}:={value}" for key, value in {"namespace": namespace, **arguments}.items()]
     environment = os.environ | {"ROS_LOG_DIR": str(folder), "PATH": path or os.environ["PATH"]}
     with log.open("w") as output, Peer(namespace) as peer:
-        process = subprocess.Popen(command, stdout=output, stderr=output, env=environment)
+        # A shell's background job ignores SIGINT, and ros2 launch would inherit that.
+        listen = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        process = subprocess.Popen(
+            command, stdout=output, stderr=output, env=environment, preexec_fn=listen
+        )
         try:
             yield Rig(None, peer)
         finally:

@@ -68,9 +68,9 @@ def test_a_wrong_topic_and_then_a_wrong_class_are_explained():
     with running({"detector.body.classes": ["0"]}, topics=()) as rig:
         namespace = rig.peer.node.get_namespace()
         rig.advertise("yolo/boxes")
-        assert rig.logged(f"{namespace}/{BODY} (0 publishers, 0 messages", "nothing has arrived")
-        rig.wait_for(lambda: f"{namespace}/yolo/boxes" in rig.status("body")[0].message)
-        assert rig.status("tracker")[0].level == b"\x01"
+        assert rig.logged(f"{namespace}/{BODY} (0 publishers, 0 messages", "No detections")
+        rig.wait_for(lambda: f"{namespace}/yolo/boxes" in rig.status("tracker")[0].message)
+        assert rig.status("body")[0].level == b"\x01"
 
         rig.advertise(BODY)
         rig.wait_for(lambda: rig.status("body")[1]["publishers"] == "1")

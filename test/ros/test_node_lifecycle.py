@@ -86,6 +86,7 @@ def test_reset_forgets_everyone():
     with running() as rig:
         before = ids(rig.track(SENT[:20]))
         assert rig.peer.call("reset", "std_srvs/srv/Trigger").success
+        assert not rig.peer.call("lock_target", "vb_tracker_ros/srv/LockTarget").success
         after = ids(rig.track(SENT[20:40]))
         assert len(before) == len(after) == 2
         assert not before & after

@@ -31,16 +31,16 @@ class Diagnostics:
         """Publish the present state, if anyone listens."""
         if not self._publisher.get_subscription_count():
             return
-        pipeline, notices = self._pipeline, self._pipeline.notices
-        problems = notices.current(None)
-        if not any(source.messages for source in pipeline.intake.detectors):
-            problems.append("No detections have arrived.")
-        message = DiagnosticArray(status=[self._status("tracker", problems, "ok", self._overall())])
-        summary = pipeline.summary()
-        for source in pipeline.intake.inputs:
-            values = summary[source.name]
-            state = "ok" if source.messages else "no messages"
-            message.status.append(self._status(source.name, notices.current(source), state, values))
+        intake, notices = self._pipeline.intake, self._pipeline.notices
+        is_starved = not any(source.messages for source in intake.detectors)
+        overall = self._status("tracker", notices.current(None), "ok", self._overall())
+        message, summary = DiagnosticArray(status=[overall]), self._pipeline.summary()
+        for source in intake.inputs:
+            state = "ok" if source.messages else f"no messages on {source.resolved_topic}"
+            problems = notices.current(source)
+            if is_starved and source in intake.detectors:
+                problems.append(state)
+            message.status.append(self._status(source.name, problems, state, summary[source.name]))
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(message)
 

@@ -124,11 +124,8 @@ class TrackerNode(LifecycleNode):
     def _lock_target(self, request: Any, response: Any) -> Any:
         response.message = _UNCONFIGURED
         if self._pipeline:
-            target, last = self._pipeline.frames.target, self._pipeline.frames.last
-            response.success, response.message = target.lock(
-                request.id, last.persons, last.positions
-            )
-            response.id = int(target.id)
+            response.success, response.message = self._pipeline.frames.lock_target(request.id)
+            response.id = int(self._pipeline.frames.target.id)
         return response
 
     def _release_target(self, request: Any, response: Any) -> Any:

@@ -23,7 +23,7 @@ SMALL_QUEUE = 200
 
 IMAGE_QUEUE = 15
 
-_DISCOVERY = 2 * SECOND  # after this long, a topic without messages deserves a word
+_DISCOVERY = 3 * SECOND  # after this long, a topic without messages deserves a word
 _SUGGESTIONS = 5  # topics named when the right one may be among them
 _READERS: dict[str, Callable[[bytes], Any]] = {
     Kind.DETECTIONS.types[0]: wire.read_detections,
@@ -180,11 +180,14 @@ class Subscriptions:
             if source.messages and not source.publishers:
                 notices.warn(source, "gone", "its publisher has gone.", shared=True)
         if len(absent) == len(detectors):
-            others = f"Topics with detections: {self._detection_topics() or 'none'}."
-            for source in absent:
-                advice = f"Start the detector, or set detector.{source.name}.topic. {others}"
-                notices.warn(source, "absent", f"nothing has arrived. {advice}")
-        elif absent and absent != self._absent:
+            text = (
+                f"No detections have arrived: {'; '.join(map(str, absent))}. Start a detector, or "
+                f"set detector.NAME.topic. Topics with detections: {self._detection_topics()}."
+            )
+            notices.warn(None, "absent", text)
+            return
+        notices.withdraw(None, "absent")
+        if absent and absent != self._absent:
             self._node.get_logger().info(f"Tracking without {'; '.join(map(str, absent))}.")
             self._absent = absent
 
@@ -199,4 +202,4 @@ class Subscriptions:
             and name not in dict(own)
             and self._node.count_publishers(name)
         ]
-        return ", ".join(names[:_SUGGESTIONS])
+        return ", ".join(names[:_SUGGESTIONS]) or "none"

@@ -74,7 +74,7 @@ def read_detections(data: bytes) -> detections.Detections:
             stamp, frame_id = own_stamp, frame_id or own_frame_id
         results = []
         for _ in range(*numbers(_COUNT)):
-            results.append((text(), *numbers(_SCORE, 8)))
+            results.append((text(), numbers(_SCORE, 8)[0]))
             cursor.at += _POSE_WITH_COVARIANCE
         hypotheses.append(results)
         geometry.append(numbers(_BOX, 8))

@@ -53,6 +53,12 @@ class FrameTracker:
         self.target.release()
         self._tracked = self._aged = None
 
+    def lock_target(self, wanted: int) -> tuple[bool, str]:
+        """Follow an id or the nearest person. Return whether it worked, and a line saying so."""
+        return self.target.lock(
+            wanted, self.last.persons if self._tracked else [], self.last.positions
+        )
+
     def track(
         self,
         stamp: int,

@@ -30,6 +30,10 @@ class Notices:
             self.log(f"{source}: {text}" if source else text)
         self._latest[source, subject] = (self.now, text)
 
+    def withdraw(self, source: Input | None, subject: str) -> None:
+        """Note that a problem is over for good."""
+        self._latest.pop((source, subject), None)
+
     def current(self, source: Input | None) -> list[str]:
         """List the problems that an input, or with None the whole, has had lately."""
         return [
