@@ -13,21 +13,21 @@ from vb_tracker_ros.tracking.adaptive.problem import AdaptiveProblem
 from vb_tracker_ros.tracking.arrays import Array, between, near_pairs
 from vb_tracker_ros.tracking.detections import Detections
 
-_WEAKEST = -1.7  # log-odds under which a box may continue a track but not start one
-_BEYOND_GUESS = 0.5  # the most that learning adds to a first box's log-odds
-_STEADINESS = 0.34  # log-odds for being where the candidate was expected
-_MISS = 2.0  # log-odds against, when a detector that saw the candidate misses it...
-_SILENCE = 1.4  # ...and when one stays silent while another finds it
-_DUPLICATE = 4.9  # log-odds against, for a box that is a known person's over again
-_EDGE_DOUBT = 0.4  # the share of its log-odds that a box loses at the edge, where boxes are poor
-_GIVE_UP = -1.2
+_WEAKEST = -1.6  # log-odds under which a box may continue a track but not start one
+_BEYOND_GUESS = 0.28  # the most that learning adds to a first box's log-odds
+_STEADINESS = 0.31  # log-odds for being where the candidate was expected
+_MISS = 2.3  # log-odds against, when a detector that saw the candidate misses it...
+_SILENCE = 1.5  # ...and when one stays silent while another finds it
+_DUPLICATE = 4.3  # log-odds against, for a box that is a known person's over again
+_EDGE_DOUBT = 0.29  # the share of its log-odds that a box loses at the edge, where boxes are poor
+_GIVE_UP = -0.48
 _CEILING = 4.0  # above `birth_evidence`
-_PATIENCE = 0.72  # seconds without a box
-HEAD_START = 1.5
+_PATIENCE = 0.34  # seconds without a box
+HEAD_START = 2.1
 """Log-odds added in the first update, when everybody is a newcomer."""
 
 # Frames in quick succession repeat each other's errors, so each counts for less.
-_USUAL_STEP, _STEP_POWER, _STEP_RANGE = 1 / 15, 0.26, (1 / 120, 0.5)
+_USUAL_STEP, _STEP_POWER, _STEP_RANGE = 1 / 15, 0.16, (1 / 120, 0.5)
 
 # Boxes from two detectors are one person within these, along x and y in body widths and in log
 # width. Two boxes of one detector must be much closer.

@@ -31,17 +31,21 @@ _REGIONS[0] = [[0.5, 1, 0.5, -1], [0, 1.3, 0, -0.3], [0, -2, 0, 2], [0, -4, 0, 4
 _NOISE_FLOOR = 0.01  # the distance between two looks at the same thing
 _GREY = 4.0  # without colour, two of the three channels always agree, and the third proves less
 
-_EVEN_DISTANCE = 0.28  # at which a box speaks neither for nor against a person
-_SLOPE = 4.0  # log-odds for each factor of e in the distance
-MOST_FOR = 5.8
+_EVEN_DISTANCE = 0.24  # at which a box speaks neither for nor against a person
+_SLOPE = 2.6  # log-odds for each factor of e in the distance
+MOST_FOR = 6.0
 _MOST_AGAINST = 4.5  # a person in sight is not lost to a change of light...
-_MOST_AGAINST_LOST = 16.0  # ...but after a second out of sight, colour may refuse this much more
-_COVER_DOUBT = 0.3  # the share of the evidence that full cover takes away
+_MOST_AGAINST_LOST = 11.0  # ...but after a second out of sight, colour may refuse this much more
+_COVER_DOUBT = 0.35  # the share of the evidence that full cover takes away
 
-_CLEAR = 0.32  # the most cover under which a box updates a reference
-_RATE = 0.14  # per second, at which a reference follows the person
-FIRST_WEIGHT = 0.3
-"""Of the first box in a reference: a newcomer is often half seen."""
+_CLEAR_MARGIN = 0.1  # the least margin at which a box shows the whole person
+_CLEAR = 0.37  # the most cover under which a box updates a reference
+_RATE = 0.095  # per second, at which a reference follows the person
+POOR_WEIGHT = 0.1
+"""Of a box that is covered or at the edge. Such boxes count only until there are better ones."""
+
+_VIVID = 3  # bins from grey along a or b
+_CHESTS = ((3, 4, 5), (2, 3, 4), (1, 2))  # the stripes of each part that show it
 
 
 class Looks(NamedTuple):
@@ -101,11 +105,26 @@ def log_odds(
     return np.maximum(np.minimum(odds, MOST_FOR), floor[person]) * trust[part, person]
 
 
+def is_clear(people: AdaptivePeople) -> Array:
+    """Return who is in full view."""
+    return (people.cover < _CLEAR) & (people.margin > _CLEAR_MARGIN)
+
+
+def vividness(looks: Array) -> Array:
+    """Return, for each part of one person's `looks`, the share of the chest that is not dull."""
+    stripes = (looks * looks).reshape(len(looks), len(_STRIPES) - 1, -1)
+    chests = np.array([each[list(chest)].mean(axis=0) for each, chest in zip(stripes, _CHESTS)])
+    lightness, chroma = _CHANNEL_BINS[:2]
+    vivid = np.abs(np.arange(chroma) - chroma // 2) > _VIVID
+    shares = chests[:, lightness:].reshape(len(looks), 2, chroma).dot(vivid).max(axis=1)
+    return np.asarray(shares * 3 * (len(_STRIPES) - 1))
+
+
 def learn(people: AdaptivePeople, person: Array, box: Array, looks: Looks, frame: Frame) -> None:
-    """Move each `person`'s reference towards their `box`, if nobody is in front of them."""
+    """Move each `person`'s reference towards their `box`, if they are in full view."""
     part = frame.boxes.part[box]
     before = people.look_weight[part, person]
-    weight = np.where(people.cover[person] < _CLEAR, 1.0, FIRST_WEIGHT * (before == 0))
+    weight = np.where(is_clear(people)[person], 1.0, POOR_WEIGHT * (before < 1))
     people.look_weight[part, person] = after = before + weight
     gain = weight * np.maximum(1 / after, min(frame.elapsed * _RATE, 0.5))
     people.looks[person, part] = blend(people.looks[person, part], looks.roots[box], gain)

@@ -19,10 +19,10 @@ from vb_tracker_ros.tracking.people import newcomers
 from vb_tracker_ros.tracking.person import PARTS
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
-_PART_LOG_ODDS = (0.31, 0.39, 0.0)  # detectors of parts are more modest in their scores
+_PART_LOG_ODDS = (-0.036, 0.6, 0.0)  # detectors of parts are more modest in their scores
 _FIRST_RECALL = (0.5, 0.9, 0.9)  # half of all faces are turned away
-_RECALL_RATE = 0.92  # per second, at which a person's recall follows what the detectors do
-_RECALL_PRIOR = 3.6  # sightings that the detector's general recall counts for
+_RECALL_RATE = 2.0  # per second, at which a person's recall follows what the detectors do
+_RECALL_PRIOR = 4.7  # sightings that the detector's general recall counts for
 _RECALL_MEMORY = 300.0  # sightings, for that general recall
 _STEADY = 3  # boxes in a row that make a track steady
 # What changes slowly is reviewed in every frame at first, and then in one of so many.
@@ -183,7 +183,7 @@ class AdaptiveModel:
         new = self._candidates(frame.boxes.detector[box], observed, variances, frame.time, bins)
         new.evidence = log_odds + birth.HEAD_START * (frame.elapsed == np.inf)
         if problem.looks is not None:
-            new.first_look(frame.boxes.part[box], problem.looks.roots[box], colour.FIRST_WEIGHT)
+            new.first_look(frame.boxes.part[box], problem.looks.roots[box], colour.POOR_WEIGHT)
         people.extend(new)
 
     def _candidates(

@@ -20,33 +20,33 @@ from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
 # Standard deviations on the four axes. A box's are in its own width and height; a person's motion
 # is in their breadth (see `breadth_squared`), and grows with the root of the time in seconds.
-_BOX_ERROR = (0.049, 0.027, 0.1, 0.055)
-_PART_ERROR = (0.47, 1.1, 1.0)  # face, upper body and body, relative to that
-_WANDER = (0.05, 0.068, 0.073, 0.039)
-_ACCELERATION = (0.33, 0.042, 0.021, 0.051)
-_FIRST_SPEED = (1.6, 0.24, 0.042, 0.042)
-_SPEED_TIME = (16.0, 7.0, 1.6, 1.6)  # seconds in which a velocity dies away
+_BOX_ERROR = (0.032, 0.027, 0.11, 0.065)
+_PART_ERROR = (0.48, 1.7, 1.0)  # face, upper body and body, relative to that
+_WANDER = (0.039, 0.053, 0.068, 0.036)
+_ACCELERATION = (0.43, 0.034, 0.036, 0.046)
+_FIRST_SPEED = (1.8, 0.3, 0.061, 0.061)
+_SPEED_TIME = (13.0, 6.4, 1.7, 1.7)  # seconds in which a velocity dies away
 
-_FACE_OFFSET = (0.097, 0.032, 0.21, 0.34)
-_UPPER_OFFSET = 1.4  # relative to the face's
-_BODY_OFFSET = 0.56  # relative to a box's error
-_PROPORTION_TIME = (3.9, 3.9, 3.9, 5.1)  # seconds in which an unseen offset returns to the usual
-_ERROR_TIME = 0.31  # the same for a body detector
+_FACE_OFFSET = (0.1, 0.021, 0.24, 0.43)
+_UPPER_OFFSET = 1.6  # relative to the face's
+_BODY_OFFSET = 0.41  # relative to a box's error
+_PROPORTION_TIME = (5.1, 5.1, 5.1, 5.5)  # seconds in which an unseen offset returns to the usual
+_ERROR_TIME = 0.5  # the same for a body detector
 _FIXED_OFFSET = 1e-3  # scales the offsets when proportions are switched off
-_SHOWN_OFFSET = 0.94  # of a body's offset goes into the reported box: most of it is real motion
+_SHOWN_OFFSET = 0.77  # of a body's offset goes into the reported box: most of it is real motion
 
-_WEAK_BOX = 0.47  # a box's log variance rises by this for each unit of log-odds below...
+_WEAK_BOX = 0.52  # a box's log variance rises by this for each unit of log-odds below...
 _STRONG_BOX = 2.0  # ...these
 
 # Learning. Innovations that are too large call for more noise of either kind. Innovations that
 # repeat their sign show a filter that lags, so more motion noise and less box noise.
-_USUAL_SURPRISE = 0.35  # mean square, clipped; under 1 because the rare large errors do the harm
+_USUAL_SURPRISE = 0.3  # mean square, clipped; under 1 because the rare large errors do the harm
 _OUTLIER = 3.0  # standard deviations, at which an innovation is clipped
-_BOX_STEP, _BOX_LAG, _BOX_PULL = 3.5, 0.94, 0.24
-_OFFSET_STEP, _OFFSET_PULL = 1.3, 0.032
-_MOTION_SURPRISE, _MOTION_LAG, _MOTION_PULL = 0.67, 2.6, 0.029
-_SPEED_FOLLOWS = 0.4  # the power of the learned wander by which speed and acceleration grow
-_PRIOR_BOXES, _MEMORY = 40.0, 7400.0
+_BOX_STEP, _BOX_LAG, _BOX_PULL = 2.8, 1.1, 0.13
+_OFFSET_STEP, _OFFSET_PULL = 1.1, 0.026
+_MOTION_SURPRISE, _MOTION_LAG, _MOTION_PULL = 0.21, 3.0, 0.028
+_SPEED_FOLLOWS = 0.42  # the power of the learned wander by which speed and acceleration grow
+_PRIOR_BOXES, _MEMORY = 51.0, 8500.0
 _SETTLED = 500  # boxes after which the estimates move slowly
 _PROPORTION_MEMORY = 200.0  # boxes
 _LOG_RANGE = (-4.0, 5.0)

@@ -11,31 +11,32 @@ from vb_tracker_ros.tracking.motion import VALUE, VELOCITY
 from vb_tracker_ros.tracking.operators import BODY, TO_CORNERS
 
 # Rates per second: in the open, and what full cover and being out of view add to that.
-_HIDE = (0.11, 4.0, 0.0)
-_SHOW = (3.4, -2.7, 0.0)
-_LEAVE = (0.0, 0.0, 1.3)
-_FADE = (0.15, -0.069, 1.3)
+_HIDE = (0.12, 5.7, 0.0)
+_SHOW = (3.6, -2.9, 0.0)
+_LEAVE = (0.0, 0.0, 2.4)
+_FADE = (0.19, -0.08, 2.4)
 _RATES = np.array([_HIDE, _SHOW, _LEAVE, _FADE])
 
-_BEST_CHANCE = 0.92  # of a visible person being found by a detector that has never missed them
-_COVER_MISSES = 0.66  # the share of that chance which full cover takes away
+_BEST_CHANCE = 0.91  # of a visible person being found by a detector that has never missed them
+_COVER_MISSES = 0.5  # the share of that chance which full cover takes away
 
 # The margin is the least of these four, with x, y and the height in body widths: twice the gap to
 # the left and to the right, and how much shows above the bottom and below the top.
 _EDGES = np.array([[2.0, 0, 0], [-2, 0, 0], [0, -1, 0], [0, 1, 1]])
 _EDGE_SHIFTS = np.array([-1.0, -1, -0.5, 0])[:, None]
-_CLEAR_MARGIN = 0.62  # below it a person is leaving, and 2 further out they have left
+_CLEAR_MARGIN = 0.89  # below it a person is leaving, and 2 further out they have left
 
 _CORNERS_AND_CENTRE = np.vstack([TO_CORNERS[BODY], [1, 0, 0, 0], [0, 1, 0, 0.5]])
-_INSIDE_WEIGHT = 2.1  # of lying inside another's box, against 1 for matching it
-_SAME_HEAD = 0.53  # of the other's height: a box that starts lower may be a child in front
-_HEAD_REACH = np.array([0.4, 0.4])[:, None]  # in widths: a part there, that the other lacks...
-_MISSING_PART = 0.7  # ...is this surely the other's
+_INSIDE_WEIGHT = 2.5  # of lying inside another's box, against 1 for matching it
+_SAME_HEAD = 0.43  # of the other's height: a box that starts lower may be a child in front
+_RIVAL = 2.0  # log-odds from which a candidate counts as known to a weaker one
+_HEAD_REACH = np.array([0.35, 0.37])[:, None]  # in widths: a part there, that the other lacks...
+_MISSING_PART = 0.79  # ...is this surely the other's
 
-_LOST_AT = 0.32  # body widths of uncertainty at which the reported box is as likely wrong as right
-_PINNED = 0.89  # someone unseen behind a person must still be there, which the Gaussian forgets...
-_STROLL = 0.59  # ...unless they were passing at more than these body widths a second
-_LEAST_MARGIN = -0.066  # at which an unseen person is still present
+_LOST_AT = 0.29  # body widths of uncertainty at which the reported box is as likely wrong as right
+_PINNED = 0.88  # someone unseen behind a person must still be there, which the Gaussian forgets...
+_STROLL = 0.41  # ...unless they were passing at more than these body widths a second
+_LEAST_MARGIN = 0.3  # at which an unseen person is still present
 
 
 def predict(people: AdaptivePeople, elapsed: float) -> None:
@@ -70,20 +71,19 @@ def measure_margins(people: AdaptivePeople, image_size: tuple[int, int]) -> None
 
 
 def survey(people: AdaptivePeople, occlusion: bool) -> Array:
-    """Work out who is covered. Return how surely each candidate is a known person over again."""
+    """Work out who is covered. Return how surely each candidate is somebody else over again."""
     centre = people.mean[VALUE]
     size = np.exp(centre[2:])
     table = np.empty((7, len(people)))  # corners, centre, area
     table[:6] = _CORNERS_AND_CENTRE.dot(np.concatenate((centre[:2], size)))
     table[6] = size[0] * size[1]
-    blocks = people.visible * (people.id > 0)
-    front, back = near_pairs(table[4:6], size * (blocks > 0.01), table[4:6])
+    front, back = near_pairs(table[4:6], size * (people.visible > 0.01), table[4:6])
     near, far = table.take(front, 1), table.take(back, 1)
     common = np.maximum(np.minimum(near[2:4], far[2:4]) - np.maximum(near[:2], far[:2]), 0.0)
     area = common[0] * common[1]
-    inside, sure = area / far[6], blocks[front]
+    inside, visible, known = area / far[6], people.visible[front], people.id[front] > 0
     # Whoever stands lower in the image is nearer.
-    cover = np.bincount(back, sure * inside * (near[3] > far[3]), len(people))
+    cover = np.bincount(back, visible * inside * (known & (near[3] > far[3])), len(people))
     people.cover = np.minimum(cover, float(occlusion))
 
     overlap = np.zeros(len(people))
@@ -96,7 +96,8 @@ def survey(people: AdaptivePeople, occlusion: bool) -> Array:
         apart = (apart / (width * _HEAD_REACH)) ** 2
         lacks = people.seen[front] & people.seen[back] == 0
         alike = np.maximum(alike, _MISSING_PART * lacks / (1 + (apart[0] + apart[1]) ** 2))
-        np.maximum.at(overlap, back, sure * alike)
+        ahead = people.evidence[front] > np.maximum(people.evidence[back], _RIVAL)
+        np.maximum.at(overlap, back, visible * alike * (known | ahead))
     return overlap
 
 

@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections import deque
 
 import numpy as np
-from scipy.special import expit, logit
 
 from vb_tracker_ros.tracking.arrays import Array
 
@@ -18,14 +17,15 @@ UNSCORED = 2.0
 """Log-odds of a box without a score, which a detector has presumably kept for a reason."""
 
 _KNOTS = np.arange(-4.0, 5.0)  # the first guess, at which the correction is learned
-_SLOPE, _SHIFT, _LIMIT = 1.4, 0.17, 3.0  # detectors are somewhat surer than they should be
+_PROBABILITIES = 1 / (1 + np.exp(-_KNOTS))
+_SLOPE, _SHIFT, _LIMIT = 1.3, 0.31, 4.1  # detectors are somewhat surer than they should be
 _GUESS = np.clip(_SLOPE * _KNOTS + _SHIFT, -_LIMIT, _LIMIT)
-_RANGE_MIDDLE, _RANGE_SLOPE = 0.3, 7.6  # even odds at this share of the range, and how steeply
+_RANGE_MIDDLE, _RANGE_SLOPE = 0.32, 6.6  # even odds at this share of the range, and how steeply
 _RANGE_TOP = 0.93  # the quantile taken for the top of the range, so that outliers do not count
 
-_TRUST = 0.74  # weight of what is learned, against the first guess
-_PRIOR_BOXES = 10.0  # a knot with this many boxes gets half of that weight
-_CAUTION = -0.26  # steady clutter exists
+_TRUST = 0.75  # weight of what is learned, against the first guess
+_PRIOR_BOXES = 12.0  # a knot with this many boxes gets half of that weight
+_CAUTION = -0.42  # steady clutter exists
 _BEST_SHARE = 0.3  # the best-scoring boxes, taken to be people, say how steady people can be
 _MEMORY = 5000.0  # boxes
 _RECENT = 1000  # scores from which the scale is read
@@ -39,7 +39,7 @@ class ScoreModel:
         self._recent: deque[float] = deque(maxlen=_RECENT)
         self._pending: list[tuple[Array, Array]] = []
         self._boxes, self._steady = np.zeros((2, len(_KNOTS)))
-        self._scores, self._log_odds = expit(_KNOTS), _GUESS
+        self._scores, self._log_odds = _PROBABILITIES, _GUESS
         self._informative = True
         self._until_refit = 0.0
 
@@ -87,7 +87,7 @@ class ScoreModel:
         ceiling = max((self._steady[best].sum() + 2.7) / (self._boxes[best].sum() + 3), 0.3)
         precision = np.clip((self._steady + 0.5) / (self._boxes + 1) / ceiling, 0.03, 0.97)
         weight = _TRUST * self._boxes / (self._boxes + _PRIOR_BOXES)
-        self._log_odds = _GUESS + weight * (logit(precision) + _CAUTION - _GUESS)
+        self._log_odds = _GUESS + weight * (np.log(precision / (1 - precision)) + _CAUTION - _GUESS)
 
     def _read_scale(self) -> None:
         scores = np.sort(np.fromiter(self._recent, float))
@@ -95,6 +95,6 @@ class ScoreModel:
         floor = min(low, 0.0)
         self._informative = top > floor  # or else they are all 0, or all -1
         if low >= 0 and high <= 1:
-            self._scores = expit(_KNOTS)
+            self._scores = _PROBABILITIES
         elif self._informative:
             self._scores = floor + (top - floor) * (_RANGE_MIDDLE + _KNOTS / _RANGE_SLOPE)

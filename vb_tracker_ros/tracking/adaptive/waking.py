@@ -11,21 +11,23 @@ from vb_tracker_ros.tracking.arrays import Array, between
 from vb_tracker_ros.tracking.motion import VALUE
 
 # By place: someone who vanished in mid-image comes back near there, at the same size.
-_ON_THE_SPOT = 6.9  # log-odds
-_DRIFT = (0.48, 0.069, 0.37, 0.045)  # in a second: x and y in breadths, log width and log height
-_LINGER = 9.7  # seconds
-_CROWD = 1.2  # log-odds less for each factor of e in the people around, who bring more strangers
+_ON_THE_SPOT = 6.8  # log-odds
+_DRIFT = (0.55, 0.072, 0.44, 0.052)  # in a second: x and y in breadths, log width and log height
+_LINGER = 14.0  # seconds
+_CROWD = 0.98  # log-odds less for each factor of e in the people around, who bring more strangers
 
 # By colour, wherever they come back.
-_ANYWHERE = -6.1  # log-odds for someone who walked out...
-_STILL_AROUND = 3.9  # ...and what it adds that they did not
+_ANYWHERE = -6.5  # log-odds for someone who walked out...
+_STILL_AROUND = 4.2  # ...and what it adds that they did not
+_VIVID = 4.0  # for a coloured top: far fewer strangers share one than share black or grey
 _EVEN_DISTANCE, _SLOPE = 0.2, 6.2
 _PART_WEIGHTS = np.array([0.3, 1.3, 2.3])[:, None]  # a larger part shows more clothes
 _ENOUGH_BOXES = 3.0
 _FEW_SLEEPERS = 20  # among more than these, somebody matches by chance
 
-_DOUBTFUL = (-1.8, 0.59)  # log-odds between which a few more looks may settle it
-_LONGEST_WAIT = 0.27  # seconds
+_DOUBTFUL = (-8.0, 2.0)  # log-odds between which better looks may settle it
+_GOOD_LOOKS = 4.0  # clear boxes, after which more would not
+_LONGEST_WAIT = 1.0  # seconds
 _OLD_LOOK = 0.7  # the weight of the old reference after waking
 
 
@@ -49,6 +51,7 @@ def log_odds(
     cosines = np.einsum("npb,pb->pn", dormant.looks, people.looks[row])
     distance = colour.distance((weight * cosines).sum(axis=0) / (total + 1e-9), stretch)
     anywhere = _ANYWHERE + _STILL_AROUND * stayed
+    anywhere += _VIVID * (colour.vividness(people.looks[row]) @ weight) / (total + 1e-9)
     anywhere -= np.log(max(len(dormant) / _FEW_SLEEPERS, 1.0))
     by_colour = np.maximum(by_place, anywhere) + _SLOPE * np.log(_EVEN_DISTANCE / distance)
     return np.where(total > 0, by_colour, by_place)
@@ -56,7 +59,8 @@ def log_odds(
 
 def hesitates(people: AdaptivePeople, row: int, odds: float, time: float) -> bool:
     """Hold back a doubtful newcomer's id for a moment, if colour may yet decide."""
-    if not (_DOUBTFUL[0] < odds < _DOUBTFUL[1] and people.look_weight[:, row].any()):
+    looks = people.look_weight[:, row].max()
+    if not (_DOUBTFUL[0] < odds < _DOUBTFUL[1] and 0 < looks < _GOOD_LOOKS):
         return False
     people.doubted_since[row] = min(people.doubted_since[row], time)
     return bool(time - people.doubted_since[row] < _LONGEST_WAIT)
