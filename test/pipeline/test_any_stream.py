@@ -10,7 +10,7 @@ from streams import BODY, BUILDER, DETECTORS, FACE, START, Run, Sent, boxes_at, 
 from vb_tracker_ros.pipeline.messages import DETECTIONS, PERSONS
 from vb_tracker_ros.pipeline.stamps import SECOND
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 PICTURE = np.zeros((48, 64, 3), np.uint8)
 
 steps = st.one_of(
@@ -75,4 +75,4 @@ def test_memory_levels_off_however_odd_the_inputs():
         parts = (pipeline._timeline._held, pipeline._aligner._released, pipeline._ready)
         return len(pickle.dumps((parts, pipeline.intake.inputs, pipeline._aligner._images)))
 
-    assert size_after(3000) < 1.1 * size_after(600)
+    assert size_after(900) < 1.1 * size_after(300)

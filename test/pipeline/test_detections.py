@@ -118,6 +118,17 @@ def test_a_threshold_above_every_score_is_explained():
     assert "detector.body.min_score" in run.warnings[0]
 
 
+def test_boxes_that_never_become_people_are_explained():
+    def scattered(boxes):
+        corner = next(places)
+        return np.array([[*corner, *(corner + (12, 30)), 0.05]])
+
+    places = iter(np.random.default_rng(0).uniform(0, 440, (40, 2)))
+    run = Run(changed(stream(4, [BODY], 3), scattered))
+    assert run.ids == set()
+    assert "nobody is tracked" in run.warnings[0]
+
+
 def test_a_message_past_the_limit_is_refused_unread():
     flood = detections([])
     flood.detections = [None] * (reading.MAX_MESSAGE_BOXES + 1)

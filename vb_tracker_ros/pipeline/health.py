@@ -40,10 +40,12 @@ class Health:
         self._notices = notices
         self._due = 0
         self._ever_tracked = False
+        self._has_frames = False
 
     def review(self, now: int, config: Config, frames: FrameTracker) -> None:
         """Look, if it is time to."""
         self._ever_tracked = self._ever_tracked or bool(present(frames.last.persons))
+        self._has_frames = self._has_frames or bool(frames.last.boxes)
         if now < self._due:
             return
         self._due = now + _PERIOD
@@ -86,7 +88,7 @@ class Health:
         if new and after.refused - before.refused >= new:
             advice = f"Check {name}.min_score, {name}.coordinates and image_size."
             return "refused", f"every box is dropped. {advice}"
-        if new >= _PERSISTENT and not self._ever_tracked:
+        if new >= _PERSISTENT and self._has_frames and not self._ever_tracked:
             advice = f"They may be scattered, score too low, or not be what {name}.part says."
             return "fruitless", f"boxes arrive, but nobody is tracked. {advice}"
         if new and not classes and len(source.classes) > 1:
