@@ -2,8 +2,8 @@
 # in which it differs from the defaults.
 columns:
   - {set: mot15-frcnn, images: false}
-  - {set: three-parts, images: false}
-  - {set: three-parts, images: true}
+  - {set: paper-parts, images: false}
+  - {set: paper-parts, images: true}
 rows:
   Paper model: {model: paper}
   Default model: {}

@@ -33,8 +33,12 @@ class Cache(NamedTuple):
         """The folder that `fill` writes, or wrote for this key before."""
         folder = self.path / digest(key)
         if not folder.exists():
-            with staged(folder, replace=False) as draft:
-                fill(draft)
+            try:
+                with staged(folder, replace=False) as draft:
+                    fill(draft)
+            except errors.UserError:
+                if not folder.exists():  # or else another process finished it first
+                    raise
         return folder
 
 

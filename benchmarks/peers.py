@@ -56,8 +56,13 @@ def _compiled_ocsort(camera: Camera, det_thresh: float = 0.3, **settings: Any) -
     return _compiled(OCSort(det_thresh, **settings))
 
 
-def _norfair(camera: Camera, distance_threshold: float = 0.7, **settings: Any) -> Adapter:
-    """The distance has no default; this is 1 - IoU with the overlap that SORT asks for."""
+def _norfair(
+    camera: Camera, distance_threshold: float = 0.7, live_only: bool = False, **settings: Any
+) -> Adapter:
+    """The distance has no default; this is 1 - IoU with the overlap that SORT asks for.
+
+    `live_only` hides the tracks that norfair's own drawing hides: those not matched lately.
+    """
     import norfair
     from norfair.camera_motion import MotionEstimator
 
@@ -71,18 +76,16 @@ def _norfair(camera: Camera, distance_threshold: float = 0.7, **settings: Any) -
     return Adapter(
         lambda boxes: [norfair.Detection(b[:4].reshape(2, 2), b[[4, 4]]) for b in boxes],
         update,
-        lambda tracks: [[*track.estimate.ravel(), track.id] for track in tracks],
+        lambda tracks: [
+            [*t.estimate.ravel(), t.id] for t in tracks if not live_only or t.live_points.any()
+        ],
     )
 
 
-def _motpy(camera: Camera, max_staleness: float = 12.0, **shown: Any) -> Adapter:
+def _motpy(camera: Camera) -> Adapter:
     import motpy
 
-    tracker = motpy.MultiObjectTracker(
-        dt=1 / camera.rate,
-        tracker_kwargs={"max_staleness": max_staleness},
-        active_tracks_kwargs=shown,
-    )
+    tracker = motpy.MultiObjectTracker(dt=1 / camera.rate)
     ids: dict[str, int] = {}
     return Adapter(
         lambda boxes: [motpy.Detection(box[:4], box[4]) for box in boxes],

@@ -63,5 +63,6 @@ PEER_SETS = {
 }
 SETS = PEER_SETS | {
     "three-parts": SequenceSet((*_PAPER, "MOT17-09"), PARTS),
+    "paper-parts": SequenceSet(_PAPER, PARTS),
     "filmed-frcnn": SequenceSet((*_PAPER, "MOT17-09", "ETH-Sunnyday"), ("frcnn",)),
 }

@@ -21,10 +21,11 @@ TUNED_FILE = Path(__file__).with_name("tuned-peers.yaml")
 
 # The values to try. The search starts from the first of each.
 _NORFAIR = {
-    "min_score": (0.5, 0.7, 0.85),
-    "hit_counter_max": (15, 8, 30),
-    "initialization_delay": (2, 1, 4),
-    "distance_threshold": (0.7, 0.8),
+    "live_only": (True,),
+    "min_score": (0.5, 0.7),
+    "hit_counter_max": (30, 15),
+    "pointwise_hit_counter_max": (4, 10, 30),
+    "initialization_delay": (3, 1, 6),
 }
 _BYTETRACK = {
     "track_thresh": (0.5, 0.3, 0.6, 0.7),
@@ -37,14 +38,13 @@ _OCSORT = {
     "min_hits": (3, 1),
     "iou_threshold": (0.3, 0.2, 0.1),
 }
-_MOTPY = {"min_score": (0.5, 0.4, 0.65), "max_staleness": (12, 25), "min_steps_alive": (3, 6)}
 _SEARCHES: dict[str, tuple[str, dict[str, tuple[Any, ...]]]] = {
     "paper-acf": ("norfair", _NORFAIR),
-    "mot15-frcnn": ("norfair", _NORFAIR | {"min_score": (0.85, 0.7, 0.95)}),
-    "mot17-dpm": ("motpy", _MOTPY),
+    "mot15-frcnn": ("norfair", _NORFAIR | {"min_score": (0.85, 0.95)}),
+    "mot17-dpm": ("ByteTrack (compiled)", _BYTETRACK),
     "mot17-frcnn": ("ByteTrack (compiled)", _BYTETRACK),
-    "mot17-sdp": ("norfair", _NORFAIR),
-    "mot17-fused": ("norfair", _NORFAIR | {"min_score": (0.9, 0.8, 0.94)}),
+    "mot17-sdp": ("norfair", _NORFAIR | {"min_score": (0.7, 0.5)}),
+    "mot17-fused": ("norfair", _NORFAIR | {"min_score": (0.9, 0.8)}),
     "mot17-yolox": ("ByteTrack (compiled)", _BYTETRACK),
     "dance-yolox": ("OC-SORT (compiled)", _OCSORT),
 }

@@ -99,7 +99,7 @@ def real_detectors(bench: Bench) -> str:
     """The detector ablation on real detections, scored on bodies."""
     return _detector_ablation(
         bench,
-        lambda detectors: SETS["three-parts"]._replace(detectors=detectors).clips(bench.data),
+        lambda detectors: SETS["paper-parts"]._replace(detectors=detectors).clips(bench.data),
         lambda score: score["HOTA"],
     )
 
