@@ -6,12 +6,12 @@ Run `scripts/with-ros python3 -m benchmarks.node` on a quiet Linux machine. It r
 from __future__ import annotations
 
 import argparse
-import functools
+import contextlib
 import os
 import re
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,7 +23,7 @@ from benchmarks import machine, markdown
 from scripts.live import NodeProcess, Peer, unique_namespace
 from vb_tracker_ros.io.message_types import message_class, typestore
 from vb_tracker_ros.pipeline.messages import OUTPUTS, PERSONS, Builder
-from vb_tracker_ros.pipeline.stamps import SECOND, nanoseconds, stamp_of
+from vb_tracker_ros.pipeline.stamps import nanoseconds, stamp_of
 from vb_tracker_ros.simulation import messages
 from vb_tracker_ros.simulation.recording import START
 from vb_tracker_ros.simulation.render import Renderer
@@ -35,6 +35,8 @@ _PERIOD = 4  # seconds in which everyone steps aside and back, so that the frame
 _WARM_UP = 3  # seconds
 _LAST_INPUT = "detections/body"
 _BARE_NODE = (sys.executable, str(Path(__file__).with_name("bare_node.py")))
+
+Batch = Iterable[tuple[str, int, Any]]
 
 
 class Cost(NamedTuple):
@@ -72,18 +74,63 @@ class Feed:
             yield f"detections/{part}", stamp, messages.detections(boxes, stamp)
 
 
-def measure(feed: Feed, seconds: int, calibrated: bool, command: Sequence[str]) -> Cost:
-    """Feed one node in real time, and listen to `tracked_persons`."""
-    namespace, sent, received = unique_namespace(), {}, []
-    with NodeProcess(namespace, command=command) as node, Peer(namespace) as peer:
-        for topic, _, message in feed.frame(0, calibrated):
-            peer.advertise(topic, message.__msgtype__)
-        peer.subscribe(
-            PERSONS,
-            OUTPUTS[PERSONS],
-            lambda data: received.append((time.perf_counter(), data)),
-            raw=True,
-        )
+class Subject:
+    """One node, fed and listened to by `peer`."""
+
+    def __init__(self, node: NodeProcess, namespace: str, peer: Peer, first: Batch) -> None:
+        self._process, self._namespace, self._peer = node.process.pid, namespace, peer
+        self._sent: dict[int, float] = {}
+        self._received: list[tuple[float, bytes]] = []
+        self._start = (0.0, 0.0)
+        for topic, _, message in first:
+            peer.advertise(f"{namespace}/{topic}", message.__msgtype__)
+        peer.subscribe(f"{namespace}/{PERSONS}", OUTPUTS[PERSONS], self._note, raw=True)
+
+    def send(self, batch: Batch) -> None:
+        """Publish one frame's serialised messages."""
+        for topic, stamp, data in batch:
+            if topic == _LAST_INPUT:
+                self._sent[stamp] = time.perf_counter()
+            self._peer.publish(f"{self._namespace}/{topic}", data)
+
+    def begin(self) -> None:
+        """Count from now."""
+        self._received.clear()
+        self._start = (self._cpu_seconds(), time.monotonic())
+
+    def cost(self, frames: int) -> Cost:
+        """Sum up, provided that the node has done its job."""
+        cpu = (self._cpu_seconds() - self._start[0]) / (time.monotonic() - self._start[1])
+        status = Path(f"/proc/{self._process}/status").read_text()
+        kilobytes = {key: int(size) for key, size in re.findall(r"(\w+):\s*(\d+) kB", status)}
+        own, shared = kilobytes["RssAnon"] + kilobytes["RssFile"], kilobytes["RssShmem"]
+        arrays = [
+            (at, deserialize_message(data, TrackedPersonArray)) for at, data in self._received
+        ]
+        arrays = [(at, array) for at, array in arrays if stamp_of(array) in self._sent]
+        people = np.median([len(array.persons) for _, array in arrays])
+        if len(arrays) < 0.98 * frames or people != PEOPLE:
+            raise SystemExit(f"no figures: {len(arrays)} of {frames} frames, of {people:g} people")
+        delays = np.array([1000 * (at - self._sent[stamp_of(array)]) for at, array in arrays])
+        return Cost(100 * cpu, round(own * 1024e-6), round(shared * 1024e-6), delays)
+
+    def _note(self, data: bytes) -> None:
+        self._received.append((time.perf_counter(), data))
+
+    def _cpu_seconds(self) -> float:
+        """User and system time of all its threads."""
+        fields = Path(f"/proc/{self._process}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def measure(feed: Feed, seconds: int, calibrated: bool) -> list[Cost]:
+    """Feed the bare node and the tracker half a frame apart, so that both meet the same machine."""
+    with contextlib.ExitStack() as stack:
+        peer, subjects = stack.enter_context(Peer(unique_namespace())), []
+        for command in (_BARE_NODE, ()):
+            namespace = unique_namespace()
+            node = stack.enter_context(NodeProcess(namespace, command=command))
+            subjects.append(Subject(node, namespace, peer, feed.frame(0, calibrated)))
         peer.wait_for(peer.is_connected)
         start = time.monotonic()
         for number in range((_WARM_UP + seconds) * RATE):
@@ -91,43 +138,25 @@ def measure(feed: Feed, seconds: int, calibrated: bool, command: Sequence[str]) 
                 (topic, stamp, bytes(typestore().serialize_cdr(message, message.__msgtype__)))
                 for topic, stamp, message in feed.frame(number, calibrated)
             ]
-            peer.spin_until(start + number / RATE)
-            if number == _WARM_UP * RATE:
-                before = _cpu_seconds(node.process.pid), time.monotonic()
-            for topic, stamp, data in batch:
-                if topic == _LAST_INPUT:
-                    sent[stamp] = time.perf_counter()
-                peer.publish(topic, data)
-            peer.spin_until(start + (number + 0.8) / RATE)  # then make the next frame
-        cpu = (_cpu_seconds(node.process.pid) - before[0]) / (time.monotonic() - before[1])
-        status = Path(f"/proc/{node.process.pid}/status").read_text()
-    arrays = [(at, deserialize_message(data, TrackedPersonArray)) for at, data in received]
-    arrays = [each for each in arrays if stamp_of(each[1]) >= START + _WARM_UP * SECOND]
-    people = np.median([len(array.persons) for _, array in arrays])
-    if len(arrays) < 0.98 * seconds * RATE or people != PEOPLE:
-        raise SystemExit(f"no figures: {len(arrays)} frames came out, of {people:g} people")
-    delays = [1000 * (at - sent[stamp_of(array)]) for at, array in arrays]
-    kilobytes = {key: int(size) for key, size in re.findall(r"(\w+):\s*(\d+) kB", status)}
-    own, shared = kilobytes["RssAnon"] + kilobytes["RssFile"], kilobytes["RssShmem"]
-    return Cost(100 * cpu, round(own * 1024e-6), round(shared * 1024e-6), np.array(delays))
-
-
-def _cpu_seconds(process: int) -> float:
-    """User and system time of all its threads."""
-    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+            for turn, subject in enumerate(subjects):
+                peer.spin_until(start + (number + turn / 2) / RATE)
+                if number == _WARM_UP * RATE:
+                    subject.begin()
+                subject.send(batch)
+            peer.spin_until(start + (number + 0.9) / RATE)  # then make the next frame
+        return [subject.cost(seconds * RATE) for subject in subjects]
 
 
 def main() -> None:
     """Measure, print the table, and put it in the docs."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=int, default=30, help="of each of the four runs")
+    parser.add_argument("--seconds", type=int, default=30, help="of each of the two runs")
     parser.add_argument("--dry-run", action="store_true", help="leave the docs as they are")
     args = parser.parse_args()
-    run = functools.partial(measure, Feed(), args.seconds)
+    feed = Feed()
     rows: list[markdown.Row] = []
     for calibrated, inputs in ((False, "boxes, images"), (True, "with camera_info")):
-        bare, tracker = run(calibrated, _BARE_NODE), run(calibrated, ())
+        bare, tracker = measure(feed, args.seconds, calibrated)
         for name, cost in (("bare node", bare), ("tracker", tracker)):
             delays = np.percentile(cost.delays, (50, 99)).tolist()
             ratio = f"{cost.cpu / bare.cpu:.2f}"

@@ -121,7 +121,7 @@ def test_a_threshold_above_every_score_is_explained():
 def test_boxes_that_never_become_people_are_explained():
     def scattered(boxes):
         corner = next(places)
-        return np.array([[*corner, *(corner + (12, 30)), 0.05]])
+        return np.array([[*corner, *np.add(corner, (12, 30)), 0.05]])
 
     places = iter(np.random.default_rng(0).uniform(0, 440, (40, 2)))
     run = Run(changed(stream(4, [BODY], 3), scattered))
