@@ -67,7 +67,8 @@ class Declaration:
             return isinstance(value, self.kind) and (not self.choices or value in self.choices)
         wanted = numbers.Integral if self.kind is int else numbers.Real
         low, high = self.range or (-math.inf, math.inf)
-        return isinstance(value, wanted) and not isinstance(value, bool) and low <= value <= high
+        is_number = isinstance(value, wanted) and not isinstance(value, bool)
+        return is_number and bool(low <= value <= high)
 
 
 def setting(default: Any, help: str, **details: Any) -> Any:

@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from vb_tracker_ros.tracking.adaptive.people import AdaptivePeople
-from vb_tracker_ros.tracking.arrays import Array
+from vb_tracker_ros.tracking.arrays import Array, between
 from vb_tracker_ros.tracking.model import Frame
 from vb_tracker_ros.tracking.sampling import count_bins, midpoints, sample
 
@@ -31,16 +31,16 @@ _REGIONS[0] = [[0.5, 1, 0.5, -1], [0, 1.3, 0, -0.3], [0, -2, 0, 2], [0, -4, 0, 4
 _NOISE_FLOOR = 0.01  # the distance between two looks at the same thing
 _GREY = 4.0  # without colour, two of the three channels always agree, and the third proves less
 
-_EVEN_DISTANCE = 0.24  # at which a box speaks neither for nor against a person
-_SLOPE = 2.6  # log-odds for each factor of e in the distance
+_EVEN_DISTANCE = 0.25  # at which a box speaks neither for nor against a person
+_SLOPE = 3.0  # log-odds for each factor of e in the distance
 MOST_FOR = 6.0
-_MOST_AGAINST = 4.5  # a person in sight is not lost to a change of light...
-_MOST_AGAINST_LOST = 11.0  # ...but after a second out of sight, colour may refuse this much more
-_COVER_DOUBT = 0.35  # the share of the evidence that full cover takes away
+_MOST_AGAINST = 4.6  # a person in sight is not lost to a change of light...
+_LOST_DOUBT = 2.0  # ...but after a second unseen in the open, a mismatch counts this much more
+_COVER_DOUBT = 0.34  # the share of the evidence that full cover takes away
 
 _CLEAR_MARGIN = 0.1  # the least margin at which a box shows the whole person
-_CLEAR = 0.37  # the most cover under which a box updates a reference
-_RATE = 0.095  # per second, at which a reference follows the person
+_CLEAR = 0.45  # the most cover under which a box updates a reference
+_RATE = 0.07  # per second, at which a reference follows the person
 POOR_WEIGHT = 0.1
 """Of a box that is covered or at the edge. Such boxes count only until there are better ones."""
 
@@ -100,9 +100,11 @@ def log_odds(
     part = frame.boxes.part[box]
     similarity = np.einsum("pb,pb->p", people.looks[person, part], looks.roots[box])
     odds = _SLOPE * np.log(_EVEN_DISTANCE / distance(similarity, looks.stretch))
-    floor = -_MOST_AGAINST - _MOST_AGAINST_LOST * np.minimum(frame.time - people.last_seen, 1.0)
+    odds = between(odds, -_MOST_AGAINST, MOST_FOR)
+    doubt = _LOST_DOUBT * np.minimum(frame.time - people.last_seen, 1.0) * (1 - people.cover)
+    odds += np.minimum(odds, 0.0) * doubt[person]
     trust = people.look_weight / (people.look_weight + 1) * (1 - _COVER_DOUBT * people.cover)
-    return np.maximum(np.minimum(odds, MOST_FOR), floor[person]) * trust[part, person]
+    return odds * trust[part, person]
 
 
 def is_clear(people: AdaptivePeople) -> Array:

@@ -19,7 +19,7 @@ from vb_tracker_ros.tracking.people import newcomers
 from vb_tracker_ros.tracking.person import PARTS
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
-_PART_LOG_ODDS = (-0.036, 0.6, 0.0)  # detectors of parts are more modest in their scores
+_PART_LOG_ODDS = (-0.036, 0.59, 0.0)  # detectors of parts are more modest in their scores
 _FIRST_RECALL = (0.5, 0.9, 0.9)  # half of all faces are turned away
 _RECALL_RATE = 2.0  # per second, at which a person's recall follows what the detectors do
 _RECALL_PRIOR = 4.7  # sightings that the detector's general recall counts for
@@ -58,7 +58,7 @@ class AdaptiveModel:
 
     def predict(self, people: AdaptivePeople, frame: Frame) -> None:
         elapsed = min(frame.elapsed, self._settings.search_time)
-        self._noise.predict(people, elapsed)
+        self._noise.predict(people, elapsed, frame.size[0])
         presence.predict(people, elapsed)
 
     def pose(
@@ -198,6 +198,7 @@ class AdaptiveModel:
             streak=np.where(np.arange(len(self._parts))[:, None] == detector, 1, NEVER),
             surprise=np.zeros((len(self._parts), 4, count)),
             cover=np.zeros(count),
+            pinned=np.zeros(count),
             margin=np.zeros(count),
             last_margin=np.zeros(count),
             doubted_since=np.full(count, np.inf),

@@ -20,12 +20,15 @@ from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
 # Standard deviations on the four axes. A box's are in its own width and height; a person's motion
 # is in their breadth (see `breadth_squared`), and grows with the root of the time in seconds.
-_BOX_ERROR = (0.032, 0.027, 0.11, 0.065)
+_BOX_ERROR = (0.032, 0.027, 0.1, 0.065)
 _PART_ERROR = (0.48, 1.7, 1.0)  # face, upper body and body, relative to that
 _WANDER = (0.039, 0.053, 0.068, 0.036)
 _ACCELERATION = (0.43, 0.034, 0.036, 0.046)
-_FIRST_SPEED = (1.8, 0.3, 0.061, 0.061)
-_SPEED_TIME = (13.0, 6.4, 1.7, 1.7)  # seconds in which a velocity dies away
+_FIRST_SPEED = (1.8, 0.3, 0.06, 0.06)
+_SPEED_TIME = (13.0, 6.4, 1.6, 1.6)  # seconds in which a velocity dies away
+# A step towards the camera changes the size and the top much more at close range. This much
+# acceleration is added, times the square of the share of the image's width that a person fills.
+_LOOMING, _MOST_FILLED = 9.0, 0.5
 
 _FACE_OFFSET = (0.1, 0.021, 0.24, 0.43)
 _UPPER_OFFSET = 1.6  # relative to the face's
@@ -88,13 +91,16 @@ class NoiseModel:
         self._prior_motion[:2] *= settings.motion_noise**2
         self._derive()
 
-    def predict(self, people: AdaptivePeople, elapsed: float) -> None:
+    def predict(self, people: AdaptivePeople, elapsed: float, image_width: int) -> None:
         """Apply the dynamics for `elapsed` seconds."""
         size = np.exp(people.mean[VALUE, 2:])
         decay = np.exp(self._rates * -elapsed)
         step = self._offset * (1 - decay * decay) + self._diffusion * elapsed
         travel = self._speed_time * (1 - decay[VELOCITY])
-        people.belief = motion.predict(people.belief, travel, decay, _in_pixels(step, size))
+        noise = step.repeat(len(people), axis=2)
+        filled = np.minimum(size[0] * size[1] * (_SQUARE / image_width**2), _MOST_FILLED**2)
+        noise[VELOCITY, 1:] += _LOOMS * (filled * filled * elapsed)
+        people.belief = motion.predict(people.belief, travel, decay, _in_pixels(noise, size))
         people.mean[VALUE, 2:] = between(people.mean[VALUE, 2:], -1.0, _MAX_LOG_SIZE)
         if self._has_usual_offsets:
             pull = self._usual_offset[:, :, None] * (1 - decay[OFFSETS])
@@ -118,7 +124,7 @@ class NoiseModel:
         mean[VALUE, 1] -= mean[own, 1, column]
 
         covariance = np.zeros((len(mean), *mean.shape))
-        spread = _in_pixels(self._first, size)
+        spread = _in_pixels(self._first.repeat(len(detector), axis=2), size)
         offset = spread[own, :, column]
         spread[VALUE] = variances + offset.T
         diagonal(covariance)[...] = spread
@@ -188,6 +194,7 @@ class NoiseModel:
 
 
 _IN_PIXELS = np.array([1, 1, 0, 0])
+_LOOMS = _LOOMING**2 * _SQUARE ** _IN_PIXELS[1:, None]
 _IS_SIZE = 1.0 - _IN_PIXELS[:, None]
 _MOTION_POWERS = np.array([[1.0], [_SPEED_FOLLOWS], [_SPEED_FOLLOWS]])
 _EACH_PART = np.arange(3)[:, None]
@@ -195,8 +202,7 @@ _SHOWN = np.array([1.0, 1.0, _SHOWN_OFFSET])[:, None, None]
 
 
 def _in_pixels(variances: Array, size: Array) -> Array:
-    """Scale D x 4 x 1 relative variances to people of `size` (2 x N)."""
-    scaled = variances.repeat(size.shape[1], axis=2)
-    scaled[: OFFSETS.start, :2] *= size[0] * size[1]
-    scaled[OFFSETS, :2] *= size * size
-    return scaled
+    """Scale D x 4 x N relative variances, in place, to people of `size` (2 x N)."""
+    variances[: OFFSETS.start, :2] *= size[0] * size[1]
+    variances[OFFSETS, :2] *= size * size
+    return variances

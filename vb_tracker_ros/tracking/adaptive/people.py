@@ -34,6 +34,8 @@ class AdaptivePeople(People):
     """I x 4 x N: the last innovation, in standard deviations."""
     cover: Array
     """Share of the body behind other people."""
+    pinned: Array
+    """From 0 to 1: how far the person is unseen, covered and slow."""
     margin: Array
     """How far inside the image the body is: 0 at its edge, 1 when well clear of it."""
     last_margin: Array

@@ -34,8 +34,13 @@ _HEAD_REACH = np.array([0.35, 0.37])[:, None]  # in widths: a part there, that t
 _MISSING_PART = 0.79  # ...is this surely the other's
 
 _LOST_AT = 0.29  # body widths of uncertainty at which the reported box is as likely wrong as right
-_PINNED = 0.88  # someone unseen behind a person must still be there, which the Gaussian forgets...
-_STROLL = 0.41  # ...unless they were passing at more than these body widths a second
+
+# Someone slow who is unseen behind a person must still be there, which the Gaussian forgets.
+_STROLL = 0.41  # body widths a second, up to which they count as slow
+_PINNED = 0.97  # the share of the doubt about their place that this removes...
+_PATIENCE = 0.7  # ...and of the presence asked of them
+_BRAKE = 1.0  # per second, on their velocity
+
 _LEAST_MARGIN = 0.3  # at which an unseen person is still present
 
 
@@ -44,6 +49,7 @@ def predict(people: AdaptivePeople, elapsed: float) -> None:
     causes = np.ones((3, len(people)))
     causes[1], causes[2] = people.cover, between(0.5 * (_CLEAR_MARGIN - people.margin), 0.0, 1.0)
     stays = np.exp((_RATES * -elapsed).dot(causes))
+    people.mean[VELOCITY] *= np.exp(-_BRAKE * elapsed * people.pinned)
     visibility.transition(people, stays[0], stays[1], stays[2], stays[3])
 
 
@@ -85,6 +91,8 @@ def survey(people: AdaptivePeople, occlusion: bool) -> Array:
     # Whoever stands lower in the image is nearer.
     cover = np.bincount(back, visible * inside * (known & (near[3] > far[3])), len(people))
     people.cover = np.minimum(cover, float(occlusion))
+    passing = people.mean[VELOCITY, 0] / (_STROLL * size[0])
+    people.pinned = people.cover**2 * (1 - people.visible) / (1 + passing * passing)
 
     overlap = np.zeros(len(people))
     if np.count_nonzero(people.id) < len(people):
@@ -109,7 +117,6 @@ def present(people: AdaptivePeople, least: float) -> Array:
     width = np.exp(people.mean[VALUE, 2])
     variance = people.covariance[VALUE, VALUE]
     doubt = (variance[0] + 0.3 * variance[1]) / (_LOST_AT * width) ** 2
-    passing = people.mean[VELOCITY, 0] / (_STROLL * width)
-    doubt *= 1 - _PINNED * people.cover**2 / (1 + passing * passing)
-    likely = people.visible + people.hidden > least * (1 + doubt)
+    needed = least * (1 - _PATIENCE * people.pinned) * (1 + doubt * (1 - _PINNED * people.pinned))
+    likely = people.visible + people.hidden > needed
     return in_sight | (likely & (people.margin > _LEAST_MARGIN))

@@ -143,18 +143,18 @@ class AdaptiveProblem:
 
         This gives the motion heavy tails, as for someone who stops dead or a camera that jerks.
         """
-        excess = self.surprise[:, :2] ** 2 - _SWERVE
+        excess = self.surprise * self.surprise - _SWERVE
         if not np.count_nonzero(excess > 0):
             return
         hits, people = self.evidence.hits, self._people
-        excess = np.maximum(excess, 0.0) / (self._weight[:, :2] + 1e-12) * hits[:, None]
+        excess = np.maximum(excess, 0.0) / (self._weight + 1e-12) * hits[:, None]
         spread = _SWERVE_SHARE * excess.sum(axis=0) / np.maximum(hits.sum(axis=0), 1.0)
         speed = _SWERVE_SPEED / np.maximum(self._frame.time - people.last_seen, _SHORTEST_STEP)
         covariance = self.prior.covariance.copy()
-        covariance[VALUE, VALUE, :2] += spread
-        covariance[VALUE, VELOCITY, :2] += spread * speed
-        covariance[VELOCITY, VALUE, :2] += spread * speed
-        covariance[VELOCITY, VELOCITY, :2] += spread * speed * speed
+        covariance[VALUE, VALUE] += spread
+        covariance[VALUE, VELOCITY] += spread * speed
+        covariance[VELOCITY, VALUE] += spread * speed
+        covariance[VELOCITY, VELOCITY] += spread * speed * speed
         self.prior = Belief(self.prior.mean, covariance)
 
 

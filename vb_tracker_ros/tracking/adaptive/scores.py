@@ -18,7 +18,7 @@ UNSCORED = 2.0
 
 _KNOTS = np.arange(-4.0, 5.0)  # the first guess, at which the correction is learned
 _PROBABILITIES = 1 / (1 + np.exp(-_KNOTS))
-_SLOPE, _SHIFT, _LIMIT = 1.3, 0.31, 4.1  # detectors are somewhat surer than they should be
+_SLOPE, _SHIFT, _LIMIT = 1.3, 0.31, 4.2  # detectors are somewhat surer than they should be
 _GUESS = np.clip(_SLOPE * _KNOTS + _SHIFT, -_LIMIT, _LIMIT)
 _RANGE_MIDDLE, _RANGE_SLOPE = 0.32, 6.6  # even odds at this share of the range, and how steeply
 _RANGE_TOP = 0.93  # the quantile taken for the top of the range, so that outliers do not count
@@ -93,7 +93,7 @@ class ScoreModel:
         scores = np.sort(np.fromiter(self._recent, float))
         low, top, high = scores[(np.array([0.01, _RANGE_TOP, 0.99]) * len(scores)).astype(int)]
         floor = min(low, 0.0)
-        self._informative = top > floor  # or else they are all 0, or all -1
+        self._informative = top > floor and not low == high == 1  # all 0, -1 or 1 is a filler
         if low >= 0 and high <= 1:
             self._scores = _PROBABILITIES
         elif self._informative:

@@ -17,16 +17,16 @@ _LINGER = 14.0  # seconds
 _CROWD = 0.98  # log-odds less for each factor of e in the people around, who bring more strangers
 
 # By colour, wherever they come back.
-_ANYWHERE = -6.5  # log-odds for someone who walked out...
-_STILL_AROUND = 4.2  # ...and what it adds that they did not
-_VIVID = 4.0  # for a coloured top: far fewer strangers share one than share black or grey
-_EVEN_DISTANCE, _SLOPE = 0.2, 6.2
+_ANYWHERE = -7.9  # log-odds for someone who walked out...
+_LIKELIER = 4.7  # ...and what it adds that they did not, or that few strangers share their colour
+_EVEN_DISTANCE, _SLOPE = 0.2, 6.1
+_VIVID = 0.8  # the share of the chest that makes a top coloured
 _PART_WEIGHTS = np.array([0.3, 1.3, 2.3])[:, None]  # a larger part shows more clothes
 _ENOUGH_BOXES = 3.0
 _FEW_SLEEPERS = 20  # among more than these, somebody matches by chance
 
-_DOUBTFUL = (-8.0, 2.0)  # log-odds between which better looks may settle it
-_GOOD_LOOKS = 4.0  # clear boxes, after which more would not
+_DOUBTFUL = (-4.3, 0.5)  # log-odds between which better looks may settle it
+_GOOD_LOOKS = 3.0  # clear boxes, after which more would not
 _LONGEST_WAIT = 1.0  # seconds
 _OLD_LOOK = 0.7  # the weight of the old reference after waking
 
@@ -50,8 +50,8 @@ def log_odds(
     total = weight.sum(axis=0)
     cosines = np.einsum("npb,pb->pn", dormant.looks, people.looks[row])
     distance = colour.distance((weight * cosines).sum(axis=0) / (total + 1e-9), stretch)
-    anywhere = _ANYWHERE + _STILL_AROUND * stayed
-    anywhere += _VIVID * (colour.vividness(people.looks[row]) @ weight) / (total + 1e-9)
+    vivid = colour.vividness(people.looks[row]).dot(weight) / (total + 1e-9)
+    anywhere = _ANYWHERE + _LIKELIER * np.maximum(stayed, np.minimum(vivid / _VIVID, 1.0))
     anywhere -= np.log(max(len(dormant) / _FEW_SLEEPERS, 1.0))
     by_colour = np.maximum(by_place, anywhere) + _SLOPE * np.log(_EVEN_DISTANCE / distance)
     return np.where(total > 0, by_colour, by_place)
@@ -60,7 +60,8 @@ def log_odds(
 def hesitates(people: AdaptivePeople, row: int, odds: float, time: float) -> bool:
     """Hold back a doubtful newcomer's id for a moment, if colour may yet decide."""
     looks = people.look_weight[:, row].max()
-    if not (_DOUBTFUL[0] < odds < _DOUBTFUL[1] and 0 < looks < _GOOD_LOOKS):
+    lowest = _DOUBTFUL[0] * (1 - looks / _GOOD_LOOKS)
+    if not (lowest < odds < _DOUBTFUL[1] and 0 < looks < _GOOD_LOOKS):
         return False
     people.doubted_since[row] = min(people.doubted_since[row], time)
     return bool(time - people.doubted_since[row] < _LONGEST_WAIT)
