@@ -5,3 +5,4 @@
     detector:
       acf:
         min_score: 20.0
+        paper_noise: [5.0, 5.0, 6.0, 10.0]

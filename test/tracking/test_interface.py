@@ -23,9 +23,8 @@ def tracker(request):
 
 
 def test_the_supported_names():
-    assert set(public.__all__) >= {
-        "DetectorSettings", "FeatureSettings", "PaperSettings", "Person", "Settings", "State", "Tracker",
-    }  # fmt: skip
+    settings = {"Settings", "DetectorSettings", "FeatureSettings", "PaperSettings"}
+    assert set(public.__all__) >= {"Tracker", "Person", "State"} | settings
 
 
 def test_a_person(tracker):

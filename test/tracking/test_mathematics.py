@@ -104,7 +104,9 @@ def test_prediction_and_e_x_with_offsets_equal_a_dense_kalman_filter():
 def test_the_birth_likelihood_equals_a_dense_gaussian(earlier):
     random, count = np.random.default_rng(earlier), earlier + 1
     path = (
-        [200, 100, 80, 220] + np.outer(range(count), [3, 1, 0, 0]) + random.normal(0, 3, (count, 4))
+        np.array([200, 100, 80, 220])
+        + np.outer(range(count), [3, 1, 0, 0])
+        + random.normal(0, 3, (count, 4))
     )
     variances = random.uniform(4, 30, (count, 4))
     decoy = np.array([550.0, 300, 30, 70])

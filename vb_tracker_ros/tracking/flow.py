@@ -25,7 +25,9 @@ _MIN_POINTS = 8
 _TOLERANCE = 0.5  # thumbnail pixels between a point's flow and the common motion
 _EDGE = 20  # grey levels between neighbouring pixels that make an edge
 _CHANGE = 8  # grey levels that sensor noise does not reach
-_MIN_EDGES = 100  # pixels; a wall with fewer looks the same whether the camera turns or not
+_MIN_EDGES = (
+    50  # on every other row; a wall with fewer looks the same whether the camera turns or not
+)
 _STILL_SHARE = 0.7  # of the edges, unchanged when only people move
 
 
@@ -77,8 +79,9 @@ def _thumbnail(image: Array) -> Array:
 
 def _is_still(before: Array, after: Array) -> bool:
     """Whether most upright edges are where they were, which spares the flow on a fixed camera."""
-    edges = cv2.absdiff(before[:, 1:], before[:, :-1]) > _EDGE
-    changed = cv2.absdiff(before, after) > _CHANGE
+    rows, now = before[::2], after[::2]
+    edges = cv2.absdiff(rows[:, 1:], rows[:, :-1]) > _EDGE
+    changed = cv2.absdiff(rows, now) > _CHANGE
     count = np.count_nonzero(edges)
     moved = np.count_nonzero(edges & (changed[:, 1:] | changed[:, :-1]))
     return bool(count >= _MIN_EDGES and moved < (1 - _STILL_SHARE) * count)

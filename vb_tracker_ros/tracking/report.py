@@ -21,6 +21,7 @@ from vb_tracker_ros.tracking.person import PARTS, Person, State
 
 _STATES = (State.SLEEPING, State.OCCLUDED, State.VISIBLE)
 _PART_SETS = [tuple(part for bit, part in enumerate(PARTS) if n >> bit & 1) for n in range(8)]
+_UNSEEN = [np.array([part not in each for each in _PART_SETS]) for part in PARTS]
 
 # A part that no detector has seen is sized from the whole person's height, which is at least
 # this many body widths even if the box shows less.
@@ -33,9 +34,9 @@ def corners(people: People, places: Array) -> Array:
     """Return 3 x 4 x N, the box of each part, from a model's `places`."""
     width, height = places[BODY, 2], places[BODY, 3]
     whole = np.maximum(height, _SLIMNESS * width)
-    np.copyto(places[FACE, 2:], whole * _FACE_SHARES, where=people.measured & 1 << FACE == 0)
+    np.copyto(places[FACE, 2:], whole * _FACE_SHARES, where=_UNSEEN[FACE][people.measured])
     upper = np.minimum(height, whole * _UPPER_SHARE) * BODY_HEIGHTS[UPPER_BODY]
-    np.copyto(places[UPPER_BODY, 3], upper, where=people.measured & 1 << UPPER_BODY == 0)
+    np.copyto(places[UPPER_BODY, 3], upper, where=_UNSEEN[UPPER_BODY][people.measured])
     return TO_CORNERS @ places
 
 

@@ -35,15 +35,21 @@ _SAME_PERSON = np.array([0.4, 0.5, 0.7])[:, None]
 _SAME_BOX = 0.2
 
 
-def founders(boxes: Detections, problem: AdaptiveProblem) -> tuple[Array, Array]:
-    """Return the boxes that start candidates, one for each person, and their log-odds.
-
-    Weak boxes that have been steady so far may have been people half hidden, so what was learned
-    about a score counts for little in a first box.
-    """
+def unclaimed(problem: AdaptiveProblem) -> Array:
+    """Return the boxes that went to clutter, and are strong enough to start a candidate."""
     claimed = np.bincount(problem.pairs.box, problem.share, len(problem.log_odds))
-    free = ((claimed < 0.5) & (problem.log_odds > _WEAKEST)).nonzero()[0]
-    log_odds = np.minimum(problem.log_odds[free], problem.guess[free] + _BEYOND_GUESS)
+    return ((claimed < 0.5) & (problem.log_odds > _WEAKEST)).nonzero()[0]
+
+
+def founders(
+    boxes: Detections, problem: AdaptiveProblem, free: Array, guess: Array
+) -> tuple[Array, Array]:
+    """Return one of the `free` boxes for each person, and its log-odds.
+
+    Weak boxes that have been steady so far may have been people half hidden, so a first box counts
+    for little more than the `guess` that its score gave before any learning.
+    """
+    log_odds = np.minimum(problem.log_odds[free], guess + _BEYOND_GUESS)
     if len(free) < 2:
         return free, log_odds
     order = np.lexsort((-log_odds, -boxes.part[free]))  # the largest part gives the best body

@@ -79,7 +79,7 @@ _LOOK_UP, _TO_BINS = _tables()
 def describe(image: Array, frame: Frame) -> Looks:
     """Describe the frame's boxes."""
     boxes = frame.boxes
-    regions = np.einsum("kab,bk->ak", _REGIONS[boxes.part], boxes.corners)
+    regions = (_REGIONS[boxes.part] @ boxes.corners.T[:, :, None])[:, :, 0].T
     pixels = sample(image, frame.size, regions, _ACROSS, _DOWN).reshape(len(boxes.part), -1, 3)
     half_bins = cv2.LUT(cv2.cvtColor(pixels, cv2.COLOR_BGR2Lab), _LOOK_UP)
     stripes = half_bins.reshape(len(pixels) * (len(_STRIPES) - 1), -1)

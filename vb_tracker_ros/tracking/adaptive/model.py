@@ -25,8 +25,10 @@ _RECALL_RATE = 2.0  # per second, at which a person's recall follows what the de
 _RECALL_PRIOR = 4.7  # sightings that the detector's general recall counts for
 _RECALL_MEMORY = 300.0  # sightings, for that general recall
 _STEADY = 3  # boxes in a row that make a track steady
-# What changes slowly is reviewed in every frame at first, and then in one of so many.
-_REVIEW_EVERY = 4
+# What changes slowly is not worked out in every frame: who covers whom, and the settled noise.
+_SURVEY_EVERY, _LEARN_EVERY = 2, 8
+# Indexed by the streak (the last is NEVER), if the detector did not run, missed, or found them.
+_NEXT_STREAK = np.array([[0, 1, 2, 3, NEVER], [0, 0, 0, 0, NEVER], [1, 2, 3, 3, 1]])
 _PAN = 0.2  # image widths a second at which it is the camera, not the person, that leaves
 
 
@@ -43,7 +45,6 @@ class AdaptiveModel:
         self._recall = np.take(_FIRST_RECALL, self._parts)
         self._stretch = 1.0
         self._frames = 0
-        self._review = True
         self.configure(settings, detectors)
 
     def configure(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
@@ -68,20 +69,19 @@ class AdaptiveModel:
             people.make_room_for_looks(colour.BINS)
             sleepers.make_room_for_looks(colour.BINS)
         self._frames += 1
-        self._review = self._noise.is_new or self._frames % _REVIEW_EVERY == 0
-        odds = np.empty((2, len(frame.boxes.scores)))  # as learned, and by the first guess
+        log_odds = self._biases[frame.boxes.detector]
         for index, span in frame.boxes.spans.items():
             if span.stop > span.start:
                 scores, scored = frame.boxes.scores[span], self._features.scores
-                odds[:, span] = self._scores[index].log_odds(scores) if scored else UNSCORED
-        odds += self._biases[frame.boxes.detector]
-        return AdaptiveProblem(people, frame, odds[0], odds[1], self._noise, self._features)
+                log_odds[span] += self._scores[index].log_odds(scores) if scored else UNSCORED
+        return AdaptiveProblem(people, frame, log_odds, self._noise, self._features)
 
     def absorb(self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem) -> None:
         ran, hits = frame.boxes.ran, np.minimum(problem.evidence.hits, 1.0)
         hit, missed = hits > 0.5, np.multiply.reduce(1 - hits)
         presence.observe(people, missed, problem.detection * ran)
-        if self._review and self._features.learning and problem.detectors:
+        is_due = self._noise.is_new or self._frames % _LEARN_EVERY == 0
+        if is_due and self._features.learning and problem.detectors:
             self._learn(people, frame, problem, hit)
         np.copyto(people.surprise, problem.surprise, where=hit[:, None])
 
@@ -92,9 +92,7 @@ class AdaptiveModel:
         gain = np.maximum(1 / (people.sightings + _RECALL_PRIOR), rate) * (1 - missed)
         people.recall += gain * ran * (hits - people.recall)
         people.sightings += sighted
-        for index in frame.boxes.spans:
-            streak = people.streak[index]
-            streak[:] = np.where(hit[index], np.maximum(streak, 0) + 1, np.minimum(streak, 0))
+        people.streak = _NEXT_STREAK[ran.astype(int) + hit, people.streak]
         if problem.looks is not None:
             self._stretch = problem.looks.stretch
             sure = (problem.share > 0.5).nonzero()[0]
@@ -108,7 +106,7 @@ class AdaptiveModel:
         margin = 1.0 if _is_panning(frame, problem) else people.margin
         np.copyto(people.last_margin, margin, where=people.seen > 0)
         if np.count_nonzero(people.id) == len(people):
-            if self._review or frame.image is not None:  # colour needs to know who is clear now
+            if self._frames % _SURVEY_EVERY == 0 or frame.image is not None:
                 presence.survey(people, self._features.occlusion)
             return np.empty(0, np.intp)
 
@@ -174,10 +172,15 @@ class AdaptiveModel:
     def _add_candidates(
         self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem
     ) -> None:
-        box, log_odds = birth.founders(frame.boxes, problem)
-        box, log_odds = box[: MAX_PEOPLE - len(people)], log_odds[: MAX_PEOPLE - len(people)]
+        box = birth.unclaimed(problem)[: MAX_PEOPLE - len(people)]
         if not len(box):
             return
+        guess = self._biases[frame.boxes.detector[box]]
+        for index in problem.detectors:
+            own = frame.boxes.detector[box] == index
+            scores = frame.boxes.scores[box[own]]
+            guess[own] += self._scores[index].guess(scores) if self._features.scores else UNSCORED
+        box, log_odds = birth.founders(frame.boxes, problem, box, guess)
         observed, variances = problem.observed[:, box], problem.variances[:, box]
         bins = people.looks.shape[2]
         new = self._candidates(frame.boxes.detector[box], observed, variances, frame.time, bins)

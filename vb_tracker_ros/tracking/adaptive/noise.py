@@ -50,7 +50,7 @@ _OFFSET_STEP, _OFFSET_PULL = 1.1, 0.026
 _MOTION_SURPRISE, _MOTION_LAG, _MOTION_PULL = 0.21, 3.0, 0.028
 _SPEED_FOLLOWS = 0.42  # the power of the learned wander by which speed and acceleration grow
 _PRIOR_BOXES, _MEMORY = 51.0, 8500.0
-_SETTLED = 500  # boxes after which the estimates move slowly
+_SETTLED = 250  # boxes after which the estimates move slowly
 _PROPORTION_MEMORY = 200.0  # boxes
 _LOG_RANGE = (-4.0, 5.0)
 
@@ -76,6 +76,7 @@ class NoiseModel:
         times = np.where(self._is_body[:, None], _ERROR_TIME, _PROPORTION_TIME)
         self._rates = 1 / np.vstack([np.full(4, np.inf), _SPEED_TIME, times])[:, :, None]
         self._speed_time = np.array(_SPEED_TIME)[:, None]
+        self._elapsed = -1.0
         self.rows = np.hstack([np.eye(1, 2).repeat(len(parts), axis=0), np.eye(len(parts))])
         """I x D: each detector observes the value plus its own offset."""
 
@@ -94,9 +95,8 @@ class NoiseModel:
     def predict(self, people: AdaptivePeople, elapsed: float, image_width: int) -> None:
         """Apply the dynamics for `elapsed` seconds."""
         size = np.exp(people.mean[VALUE, 2:])
-        decay = np.exp(self._rates * -elapsed)
-        step = self._offset * (1 - decay * decay) + self._diffusion * elapsed
-        travel = self._speed_time * (1 - decay[VELOCITY])
+        decay, travel, renewed = self._dynamics(round(elapsed, 5))
+        step = self._offset * renewed + self._diffusion * elapsed
         noise = step.repeat(len(people), axis=2)
         filled = np.minimum(size[0] * size[1] * (_SQUARE / image_width**2), _MOST_FILLED**2)
         noise[VELOCITY, 1:] += _LOOMS * (filled * filled * elapsed)
@@ -165,7 +165,7 @@ class NoiseModel:
         seen = min(float(self._is_largest @ self._boxes[:, 0]), _MEMORY)
         self._log_motion = between(self._log_motion + step / (seen + _PRIOR_BOXES), *_LOG_RANGE)
 
-        if count[~self._is_body].any():
+        if np.count_nonzero(count[~self._is_body]):
             # The scene's usual proportions, from those who are seen in part and as a whole.
             weight *= usable[self._is_body].any(axis=0) & ~self._is_body[:, None]
             seen_now = weight.sum(axis=1, keepdims=True)
@@ -177,6 +177,14 @@ class NoiseModel:
     def box_error(self, detector: int) -> float:
         """Return the standard deviation of a strong box's x, as a share of the body's width."""
         return float(np.sqrt(self._box[0, detector] + self._offset[OFFSETS][detector, 0, 0]))
+
+    def _dynamics(self, elapsed: float) -> tuple[Array, Array, Array]:
+        """Return the decay, the travel and the share of each offset's variance that is new."""
+        if elapsed != self._elapsed:  # most cameras keep a steady rate
+            decay = np.exp(self._rates * -elapsed)
+            self._step = decay, self._speed_time * (1 - decay[VELOCITY]), 1 - decay * decay
+            self._elapsed = elapsed
+        return self._step
 
     def _derive(self) -> None:
         self._box = (self._prior_box * np.exp(self._log_box)).T
@@ -190,13 +198,14 @@ class NoiseModel:
         # A part is shown where its detectors have it, each by its precision.
         shown = (self._parts == _EACH_PART)[:, :, None] / offset
         shown *= _SHOWN / (shown.sum(axis=1, keepdims=True) + 1e-9)
-        self._shown = (shown[:, None] * np.eye(4)[:, None]).reshape(12, -1)  # on flattened axes
+        self._shown = (shown[:, None] * _SAME_AXIS).reshape(12, -1)  # on flattened axes
 
 
 _IN_PIXELS = np.array([1, 1, 0, 0])
 _LOOMS = _LOOMING**2 * _SQUARE ** _IN_PIXELS[1:, None]
 _IS_SIZE = 1.0 - _IN_PIXELS[:, None]
 _MOTION_POWERS = np.array([[1.0], [_SPEED_FOLLOWS], [_SPEED_FOLLOWS]])
+_SAME_AXIS = np.eye(4)[:, None]
 _EACH_PART = np.arange(3)[:, None]
 _SHOWN = np.array([1.0, 1.0, _SHOWN_OFFSET])[:, None, None]
 

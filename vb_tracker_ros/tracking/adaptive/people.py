@@ -29,7 +29,7 @@ class AdaptivePeople(People):
     recall: Array
     """I x N: how often each detector finds the person when any does."""
     streak: Array
-    """I x N: each detector's finds in a row."""
+    """I x N: each detector's finds in a row, up to 3."""
     surprise: Array
     """I x 4 x N: the last innovation, in standard deviations."""
     cover: Array

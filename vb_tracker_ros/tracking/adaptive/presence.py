@@ -46,8 +46,9 @@ _LEAST_MARGIN = 0.3  # at which an unseen person is still present
 
 def predict(people: AdaptivePeople, elapsed: float) -> None:
     """Take the hidden Markov model's step, over `elapsed` seconds."""
-    causes = np.ones((3, len(people)))
-    causes[1], causes[2] = people.cover, between(0.5 * (_CLEAR_MARGIN - people.margin), 0.0, 1.0)
+    causes = np.empty((3, len(people)))
+    causes[0], causes[1] = 1.0, people.cover
+    causes[2] = between(0.5 * (_CLEAR_MARGIN - people.margin), 0.0, 1.0)
     stays = np.exp((_RATES * -elapsed).dot(causes))
     people.mean[VELOCITY] *= np.exp(-_BRAKE * elapsed * people.pinned)
     visibility.transition(people, stays[0], stays[1], stays[2], stays[3])

@@ -48,7 +48,6 @@ class AdaptiveProblem:
         people: AdaptivePeople,
         frame: Frame,
         log_odds: Array,
-        guess: Array,
         noise: NoiseModel,
         features: FeatureSettings,
     ) -> None:
@@ -58,8 +57,6 @@ class AdaptiveProblem:
         self.camera_shift: Array | None = None
         self.log_odds = log_odds
         """K: of each box being a person, by its score."""
-        self.guess = guess
-        """K: the same before any learning."""
         # One table for the boxes, so that a pair takes all it needs at once.
         self._boxes = np.empty((9, len(log_odds)))
         self.observed, self.variances = self._boxes[:4], self._boxes[4:8]
@@ -122,11 +119,10 @@ class AdaptiveProblem:
         if not self._shifts_left:
             return True
         known = np.sign(self._people.id, dtype=float)
-        weight, pull = np.add.reduce(self._weight[:, :2]), np.add.reduce(self._pull[:, :2])
-        totals = zip(pull.dot(known).tolist(), weight.dot(known).tolist())
-        if all(moved * moved <= _SHIFT_NEEDED * sure for moved, sure in totals):
+        together = [np.add.reduce(each.dot(known)).tolist() for each in (self._pull, self._weight)]
+        if all(pull * pull <= _SHIFT_NEEDED * weight for pull, weight, _ in zip(*together, "xy")):
             return True
-        weight, pull = weight * known, pull * known
+        weight, pull = (each[:, :2].sum(axis=0) * known for each in (self._weight, self._pull))
         sums = np.array((weight, weight * weight, pull, pull * pull)).sum(axis=2)
         shift = [_common_shift(*axis) for axis in sums.T.tolist()]
         if not any(shift):

@@ -8,6 +8,7 @@ follows a detector's true precision closely and needs no labels.
 from __future__ import annotations
 
 from collections import deque
+from math import isnan
 
 import numpy as np
 
@@ -43,21 +44,17 @@ class ScoreModel:
         self._informative = True
         self._until_refit = 0.0
 
-    def log_odds(self, scores: Array) -> tuple[Array, Array]:
-        """Map one update's scores, sorted with any NaN last: as learned, and by the first guess."""
-        unscored = scores[-1] != scores[-1]
-        known = scores[scores == scores] if unscored else scores
-        self._recent.extend(known.tolist())
+    def log_odds(self, scores: Array) -> Array:
+        """Take in and map one update's scores, which are sorted with any NaN last."""
+        self._recent.extend((scores[scores == scores] if isnan(scores[-1]) else scores).tolist())
         self._until_refit -= len(scores)
         if self._until_refit < 0:
             self._refit()
-        if not self._informative:
-            return np.full(len(scores), UNSCORED), np.full(len(scores), UNSCORED)
-        learned = np.interp(scores, self._scores, self._log_odds)
-        guess = np.interp(scores, self._scores, _GUESS)
-        if unscored:
-            learned[len(known) :] = guess[len(known) :] = UNSCORED
-        return learned, guess
+        return self._look_up(scores, self._log_odds)
+
+    def guess(self, scores: Array) -> Array:
+        """Map some of those scores by the first guess alone."""
+        return self._look_up(scores, _GUESS) if len(scores) else scores
 
     def learn(self, scores: Array, steady: Array) -> None:
         """Note, for each box, the probability that it continued a steady track."""
@@ -68,6 +65,12 @@ class ScoreModel:
         if not self._informative or not self._recent:
             return None
         return float(np.interp(0.0, np.maximum.accumulate(self._log_odds), self._scores))
+
+    def _look_up(self, scores: Array, table: Array) -> Array:
+        if not self._informative:
+            return np.full(len(scores), UNSCORED)
+        log_odds = np.interp(scores, self._scores, table)
+        return np.nan_to_num(log_odds, nan=UNSCORED) if isnan(scores[-1]) else log_odds
 
     def _refit(self) -> None:
         self._until_refit = _REFIT * len(self._recent)
