@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.bench import Bench
@@ -46,9 +45,8 @@ def main() -> None:
         parser.error(f"{args.data} is not a folder")
     if args.jobs < 1:
         parser.error("--jobs must be at least 1")
-    workers = ProcessPoolExecutor(args.jobs)
+    bench = Bench(args.data.resolve(), args.jobs, Cache(args.cache.resolve()))
     try:
-        bench = Bench(args.data.resolve(), workers, Cache(args.cache.resolve()))
         for name in args.only:
             text = TABLES[name](bench)
             print(f"{name}\n\n{text}\n", flush=True)
@@ -57,7 +55,7 @@ def main() -> None:
     except UserError as error:
         sys.exit(f"benchmarks: {error}")
     finally:
-        workers.shutdown(cancel_futures=True)
+        bench.close()
 
 
 if __name__ == "__main__":

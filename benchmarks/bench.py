@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import multiprocessing
+import os
+import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -38,8 +41,13 @@ class Score:
 class Bench:
     """Its methods return at once: ask for everything first, so that all the workers are busy."""
 
-    def __init__(self, data: Path, workers: Executor, cache: Cache) -> None:
-        self.data, self.cache, self._workers = data, cache, workers
+    def __init__(self, data: Path, jobs: int, cache: Cache) -> None:
+        self.data, self.cache = data, cache
+        self._workers = ProcessPoolExecutor(jobs, initializer=_prepare_worker)
+
+    def close(self) -> None:
+        """Drop the runs that have not begun, and wait for the others."""
+        self._workers.shutdown(cancel_futures=True)
 
     def rows(self, contender: Contender, clip: Clip) -> Future[np.ndarray]:
         """The contender's result."""
@@ -51,7 +59,7 @@ class Bench:
 
     def start(self, work: Callable[..., T], *arguments: Any) -> Future[T]:
         """Have a worker call `work`."""
-        return self._workers.submit(_on_one_thread, work, *arguments)
+        return self._workers.submit(work, *arguments)
 
 
 def compare(clip: Clip, rows: np.ndarray) -> Comparison:
@@ -60,9 +68,16 @@ def compare(clip: Clip, rows: np.ndarray) -> Comparison:
     return Comparison(read_tracks(clip.truth, sequence), rows, sequence.length)
 
 
-def _on_one_thread(work: Callable[..., T], *arguments: Any) -> T:
+def _prepare_worker() -> None:
     cv2.setNumThreads(1)
-    return work(*arguments)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    """A worker whose parent was killed would otherwise wait for work for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _rows(cache: Cache, contender: Contender, clip: Clip) -> np.ndarray:

@@ -128,7 +128,7 @@ def _merged(boxes: np.ndarray) -> np.ndarray:
     kept = Detections(boxes[:, :4], confidence=boxes[:, 4]).with_nms(
         _SAME_PERSON, class_agnostic=True
     )
-    return np.column_stack([kept.xyxy, kept.confidence])
+    return np.column_stack([kept.xyxy, np.asarray(kept.confidence)])
 
 
 @functools.cache

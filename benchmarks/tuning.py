@@ -6,7 +6,7 @@ From a sensible start, each setting in turn takes the best of a few values, by H
 from __future__ import annotations
 
 import argparse
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -74,8 +74,7 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder of sequences")
     parser.add_argument("-j", "--jobs", type=int, default=1, help="processes to use")
     args = parser.parse_args()
-    with ProcessPoolExecutor(args.jobs) as workers:
-        bench = Bench(args.data, workers, Cache())
+    with closing(Bench(args.data, args.jobs, Cache())) as bench:
         found = {name: _search(bench, name) for name in _SEARCHES}
     text = yaml.safe_dump(found, sort_keys=False, default_flow_style=None, width=100)
     TUNED_FILE.write_text(f"# Written by python -m benchmarks.tuning\n{text}", encoding="utf-8")
