@@ -57,7 +57,7 @@ def file_digest(path: Path) -> str:
 def source_digest(*packages: str) -> str:
     """A name for the code of some of the tracker's packages."""
     root = Path(errors.__file__).parent
-    files = [*root.glob("*.py"), *(f for name in packages for f in (root / name).rglob("*.py"))]
+    files = [file for name in packages for file in (root / name).rglob("*.py")]
     return digest([file_digest(file) for file in sorted(files)])
 
 

@@ -33,7 +33,7 @@ _SQUASHED = {"acf": (20.0, 10.0), "dpm": (0.0, 0.5)}
 _SAME_PERSON = 0.5  # the IoU from which two detectors' boxes are merged for a peer
 # SDP's scores are mostly exactly 1. Scaled down, they let Faster R-CNN's tighter boxes win a merge.
 _MERGE_WEIGHTS = {"sdp": 0.95}
-_OUR_SOURCE = source_digest("tracking", "pipeline", "io", "cli")
+_OUR_SOURCE = source_digest(".")
 
 
 class Ours(NamedTuple):
