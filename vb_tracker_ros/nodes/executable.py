@@ -13,10 +13,14 @@ from vb_tracker_ros.errors import UserError
 _SIGNAL_CHECK = 0.25  # seconds; Python sees a signal only when the executor wakes
 
 
-def run(name: str, make_node: Callable[[], Any]) -> int:
+def run(
+    name: str,
+    make_node: Callable[[], Any],
+    turn: Callable[[Any, Any], None] = lambda node, executor: executor.spin_once(),
+) -> int:
     """Spin a node that has `start` and `stop` until SIGINT or SIGTERM; return the exit status.
 
-    `make_node` should do its own imports.
+    `make_node` should do its own imports. `turn(node, executor)` is called again and again.
     """
     # Our own handlers come before the slow imports, so that an early Ctrl-C is as clean as a late
     # one. rclpy's would also end the context before the node could say its last.
@@ -43,7 +47,7 @@ def run(name: str, make_node: Callable[[], Any]) -> int:
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     while started and not stops:
-        executor.spin_once()
+        turn(node, executor)
     node.stop()
     executor.shutdown()
     node.destroy_node()

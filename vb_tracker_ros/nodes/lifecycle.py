@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
 from lifecycle_msgs.srv import ChangeState
+from rclpy.executors import Executor, TimeoutException
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from std_srvs.srv import Trigger
 
@@ -45,6 +47,22 @@ class TrackerNode(LifecycleNode):
             transition() == TransitionCallbackReturn.SUCCESS
             for transition in (self.trigger_configure, self.trigger_activate)
         )
+
+    def turn(self, executor: Executor) -> None:
+        """Track for a while, then give services and timers their turn.
+
+        The executor gathers every entity of the node anew, twice for each message that wakes it,
+        which would be a fifth of all the work. So it does not do the waiting while tracking.
+        """
+        if not self._running:
+            executor.spin_once()
+            return
+        self._running.serve()
+        with contextlib.suppress(TimeoutException):  # raised once all that was ready is done
+            while True:
+                handler, _, _ = executor.wait_for_ready_callbacks(timeout_sec=0)
+                handler()
+                handler.result()  # raises what the callback raised
 
     def stop(self) -> None:
         """Let go of everything, in whatever state."""

@@ -16,7 +16,7 @@ from vb_tracker_ros.pipeline.messages import OVERLAY
 from vb_tracker_ros.pipeline.pipeline import Pipeline
 from vb_tracker_ros.pipeline.stamps import SECOND
 
-_TURN = SECOND // 20  # of tracking at a stretch; then services and timers have their turn
+_TURN = SECOND // 15  # the longest that a service call or /clock waits, but for a slow frame
 _REVIEW_PERIOD = 1.0  # seconds; the custom for /diagnostics
 # Arrival times look like the wall clock, since they stand in for missing stamps, but never jump.
 _EPOCH = time.time_ns() - time.monotonic_ns()
@@ -37,38 +37,35 @@ class Running:
 
             self._hri = HriPublisher(node, publishers.builder)
         self._diagnostics = Diagnostics(node, pipeline)
-        self._subscriptions = Subscriptions(node, pipeline, _now, self._work)
-        # Steady, as frames must leave and diagnostics speak even when /clock stands still.
+        self._subscriptions = Subscriptions(node, pipeline, _now)
+        # Steady, as diagnostics must speak even when /clock stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._review_timer = node.create_timer(_REVIEW_PERIOD, self._review, clock=steady)
-        self._alarm = node.create_timer(_REVIEW_PERIOD, self._work, clock=steady)
         pipeline.shows_images = publishers.is_wanted(OVERLAY)
 
     def close(self) -> None:
         """Stop listening, and leave nobody on the screen."""
         self._subscriptions.close()
         self._node.destroy_timer(self._review_timer)
-        self._node.destroy_timer(self._alarm)
         self._diagnostics.close()
         self._publishers.clear_markers(self._pipeline.frames.last)
         if self._hri:
             self._hri.close()
 
-    def _work(self) -> None:
-        """Do all that is due, and set the alarm for what is not."""
+    def serve(self) -> None:
+        """Take messages and track them for one turn."""
         turn_ends = _now() + _TURN
-        while (due := self._pipeline.deadline()) is not None and due <= _now() < turn_ends:
+        while (now := _now()) < turn_ends:
+            due = self._pipeline.deadline()
+            if due is None or due > now:
+                self._subscriptions.wait(min(due or turn_ends, turn_ends) - now)
+                continue
             self._subscriptions.drain()
             try:
                 self._step()
             except Exception:  # a frame is lost, but the robot keeps its tracker
                 text = f"A frame failed; please report this.\n{traceback.format_exc()}"
                 self._pipeline.notices.warn(None, "failure", text)
-        if due is None:
-            self._alarm.cancel()
-        else:
-            self._alarm.timer_period_ns = max(due - _now(), 1)
-            self._alarm.reset()
 
     def _step(self) -> None:
         start = _now()

@@ -7,6 +7,7 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
+from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy
 from rclpy.subscription import Subscription
@@ -51,14 +52,14 @@ def resolve(node: Node, source: Input) -> str:
 
 
 class Subscriptions:
-    """Hands each message to the pipeline, and then calls `on_message`. `now` gives arrival time."""
+    """Hands each message to the pipeline. `now` gives its arrival time."""
 
-    def __init__(
-        self, node: Node, pipeline: Pipeline, now: Callable[[], int], on_message: Callable[[], None]
-    ) -> None:
-        self._node, self._pipeline, self._now, self._on_message = node, pipeline, now, on_message
+    def __init__(self, node: Node, pipeline: Pipeline, now: Callable[[], int]) -> None:
+        self._node, self._pipeline, self._now = node, pipeline, now
         self._sources = {source.topic: source for source in reversed(pipeline.intake.inputs)}
         self._open: dict[str, tuple[Subscription, str, bool]] = {}  # with its type, and if latched
+        # As rclpy's own wait_for_message makes one: for subscriptions, and nothing else.
+        self._wait_set = _rclpy.WaitSet(len(self._sources), 0, 0, 0, 0, 0, node.context.handle)
         self._mismatches: dict[str, str] = {}
         self._since = now()
         self._absent: list[Input] = []
@@ -69,6 +70,17 @@ class Subscriptions:
         """Unsubscribe from everything."""
         for topic in list(self._open):
             self._unsubscribe(topic)
+        self._wait_set.destroy_when_not_in_use()
+
+    def wait(self, timeout: int) -> None:
+        """Wait up to `timeout` nanoseconds for messages, and take one of each ready topic."""
+        self._wait_set.clear_entities()
+        for subscription, _, _ in self._open.values():
+            self._wait_set.add_subscription(subscription.handle)
+        self._wait_set.wait(timeout)
+        for index, (topic, (subscription, type_name, _)) in enumerate(self._open.items()):
+            if self._wait_set.is_ready("subscription", index):
+                self._take(topic, subscription, type_name)
 
     def drain(self) -> None:
         """Take all that has arrived, so that no frame gives up on a message that is here."""
@@ -106,7 +118,7 @@ class Subscriptions:
         subscription = self._node.create_subscription(
             message_type,
             source.resolved_topic if kind is Kind.COMPRESSED else topic,
-            lambda message: self._on_callback(topic, type_name, message),
+            lambda message: self._receive(topic, type_name, message),
             profile,
             raw=type_name in _READERS,
             event_callbacks=qos.subscription_events(
@@ -118,10 +130,6 @@ class Subscriptions:
     def _unsubscribe(self, topic: str) -> None:
         if topic in self._open:
             self._node.destroy_subscription(self._open.pop(topic)[0])
-
-    def _on_callback(self, topic: str, type_name: str, message: Any) -> None:
-        self._receive(topic, type_name, message)
-        self._on_message()
 
     def _take(self, topic: str, subscription: Subscription, type_name: str) -> bool:
         with subscription.handle:

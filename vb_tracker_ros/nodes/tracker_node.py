@@ -9,7 +9,7 @@ from vb_tracker_ros.nodes import executable
 
 def main() -> int:
     """Run the node, and return the exit status."""
-    return executable.run("vb_tracker", _make_node)
+    return executable.run("vb_tracker", _make_node, lambda node, executor: node.turn(executor))
 
 
 def _make_node() -> Any:
