@@ -14,6 +14,7 @@ from vb_tracker_ros.errors import UserError
 
 TABLES = {
     "untuned": comparison.untuned,
+    "held-out": comparison.held_out,
     "tuned": comparison.tuned,
     "peer-defaults": comparison.peer_defaults,
     "with-images": comparison.with_images,

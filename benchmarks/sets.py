@@ -61,6 +61,9 @@ PEER_SETS = {
     "mot17-yolox": SequenceSet(tuple(f"{name}-val" for name in _MOT17), ("yolox",)),
     "dance-yolox": SequenceSet(_DANCES, ("yolox",)),
 }
+HELD_OUT = ("MOT17-02", "MOT17-02-val", "ETH-Sunnyday", "dancetrack0018", "dancetrack0058")
+"""Left out when the default model's constants for boxes were fitted."""
+
 SETS = PEER_SETS | {
     "three-parts": SequenceSet((*_PAPER, "MOT17-09"), PARTS),
     "paper-parts": SequenceSet(_PAPER, PARTS),

@@ -8,7 +8,7 @@ from benchmarks.bench import Bench, Score
 from benchmarks.contenders import Ours, Rival
 from benchmarks.markdown import Cell, Row, signed, table
 from benchmarks.peers import PEERS
-from benchmarks.sets import CONFIGS, PEER_SETS
+from benchmarks.sets import CONFIGS, HELD_OUT, PEER_SETS
 from benchmarks.tuning import tuned_peers
 
 # It takes no scores, so it gets the boxes that the paper's model gets: ACF scores from 20.
@@ -35,15 +35,24 @@ def untuned(bench: Bench) -> str:
     return _duel({name: (ours[name], peers[name]) for name in PEER_SETS})
 
 
+def held_out(bench: Bench) -> str:
+    """The same, on the sequences that the defaults were not fitted to."""
+    duels = {}
+    for name, each in PEER_SETS.items():
+        if clips := [clip for clip in each.clips(bench.data) if clip.folder.name in HELD_OUT]:
+            peers = {peer.name: bench.score(peer, clips) for peer in _AT_DEFAULTS}
+            duels[name] = bench.score(Ours(), clips), peers
+    return _duel(duels)
+
+
 def tuned(bench: Bench) -> str:
     """One config for each set, against the best peer, tuned or not."""
     duels = {}
     for name, peer in tuned_peers().items():
-        if (config := CONFIGS / f"{name}.yaml").exists():
-            clips = PEER_SETS[name].clips(bench.data)
-            peers = {f"{peer.name}, tuned": bench.score(peer, clips), **_at_defaults(bench, name)}
-            duels[name] = bench.score(Ours(config=config), clips), peers
-    return _duel(duels) if duels else "There are no files in `benchmarks/configs/`."
+        clips = PEER_SETS[name].clips(bench.data)
+        peers = {f"{peer.name}, tuned": bench.score(peer, clips), **_at_defaults(bench, name)}
+        duels[name] = bench.score(Ours(config=CONFIGS / f"{name}.yaml"), clips), peers
+    return _duel(duels)
 
 
 def with_images(bench: Bench) -> str:
@@ -53,17 +62,17 @@ def with_images(bench: Bench) -> str:
     for name, each in PEER_SETS.items():
         if clips := [clip for clip in each.clips(bench.data) if clip.image_files]:
             config = CONFIGS / f"{name}.yaml"
-            contenders: list[Ours | Rival | None] = [
+            contenders: list[Ours | Rival] = [
                 *(Rival(peer, images) for peer in peers for images in (False, True)),
                 *(Ours(images) for images in (False, True)),
-                *(Ours(images, config) if config.exists() else None for images in (False, True)),
+                *(Ours(images, config) for images in (False, True)),
             ]
             sequences = ", ".join(clip.folder.name for clip in clips)
-            found.append((name, sequences, [c and bench.score(c, clips) for c in contenders]))
+            found.append((name, sequences, [bench.score(c, clips) for c in contenders]))
     trackers = [*peers, "Ours", "Ours with config"]
     return table(
         ["Set", "Sequences", *(f"{t}: {kind}" for t in trackers for kind in ("boxes", "images"))],
-        [[name, used, *(s["HOTA"] if s else None for s in row)] for name, used, row in found],
+        [[name, used, *(s["HOTA"] for s in row)] for name, used, row in found],
     )
 
 

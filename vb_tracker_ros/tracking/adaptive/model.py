@@ -26,7 +26,7 @@ _RECALL_PRIOR = 4.7  # sightings that the detector's general recall counts for
 _RECALL_MEMORY = 300.0  # sightings, for that general recall
 _STEADY = 3  # boxes in a row that make a track steady
 # What changes slowly is not worked out in every frame: who covers whom, and the settled noise.
-_SURVEY_EVERY, _LEARN_EVERY = 2, 8
+_SURVEY_EVERY, _LEARN_EVERY = 2, 7  # a prime, so that detectors which take turns all get theirs
 # Indexed by the streak (the last is NEVER), if the detector did not run, missed, or found them.
 _NEXT_STREAK = np.array([[0, 1, 2, 3, NEVER], [0, 0, 0, 0, NEVER], [1, 2, 3, 3, 1]])
 _PAN = 0.2  # image widths a second at which it is the camera, not the person, that leaves
