@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -48,10 +49,16 @@ def same_fixed_settings(old: Any, new: Any, prefix: str = "") -> None:
             raise SettingError(f"{prefix}{name} cannot change while tracking")
 
 
+def seconds(time: Any) -> float:
+    """Return the time of an update."""
+    with contextlib.suppress(TypeError, ValueError):
+        if math.isfinite(time):
+            return float(time)
+    raise ValueError(f"time must be a finite number of seconds, not {time!r}")
+
+
 def elapsed(time: float, previous: float) -> float:
     """Return the seconds since the `previous` update."""
-    if not math.isfinite(time):
-        raise ValueError(f"time must be a finite number of seconds, not {time!r}")
     if time < previous:
         raise ValueError(f"time went back from {previous} to {time}; call reset() to start again")
     return time - previous

@@ -59,6 +59,8 @@ class Intake:
 
     def admit(self, detections: Mapping[str, Any]) -> Detections:
         """Raise ValueError for an unknown detector or a wrong shape, before anything changes."""
+        if not isinstance(detections, Mapping):
+            raise ValueError(f"detections must map names to boxes, not be a {type(detections)}")
         if not detections.keys() <= self.detectors.keys():
             unknown = next(name for name in detections if name not in self.detectors)
             known = ", ".join(self.detectors)

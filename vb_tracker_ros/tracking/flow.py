@@ -14,6 +14,7 @@ THUMBNAIL = (160, 120)
 STILL = np.eye(3)
 """The motion of a camera that did not move. Callers spare themselves work by testing for it."""
 
+_SHIFT_ONLY = np.outer([1, 1, 0], [0, 0, 1])
 _GRID = np.stack(
     np.meshgrid(midpoints(0, THUMBNAIL[0], 8), midpoints(0, THUMBNAIL[1], 6)), axis=-1
 ).reshape(-1, 2)
@@ -22,6 +23,10 @@ _LEVELS = 3  # follows about a fifth of the image's width between two frames
 _STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.03)
 _MIN_TEXTURE = 3e-4  # smallest eigenvalue of a window's gradients; sensor noise stays below it
 _MIN_POINTS = 8
+_MOST_ZOOM = 0.2  # or roll, between two images; more is a false match
+_BRIDGE = 0.15  # seconds for which the last motion is taken to go on without an image
+_STALE = 1.0  # seconds after which an image is too old to compare with
+_SHORTEST = 0.004  # seconds between two frames, for a rate to mean anything
 _TOLERANCE = 0.5  # thumbnail pixels between a point's flow and the common motion
 _EDGE = 20  # grey levels between neighbouring pixels that make an edge
 _CHANGE = 8  # grey levels that sensor noise does not reach
@@ -32,44 +37,63 @@ _STILL_SHARE = 0.7  # of the edges, unchanged when only people move
 
 
 class BackgroundFlow:
-    """Compares each image with the one before."""
+    """Compares each image with the one before, and bridges the frames whose image was lost."""
 
     def __init__(self) -> None:
         self._previous: Array | None = None
+        self._time = -np.inf
+        self._rate: Array | None = None  # of the last shift, per second
+        self._followed = STILL
 
-    def motion(self, image: Array | None, people: Array, size: tuple[int, int]) -> Array | None:
-        """Return the homography from the last call's pixels to these, or None if it is unknown.
+    def motion(
+        self, time: float, elapsed: float, image: Array | None, people: Array, size: tuple[int, int]
+    ) -> Array | None:
+        """Return the homography since the last update, or None if it is unknown.
 
         `people` is 4 x N: boxes to leave out, in an image of `size`.
         """
-        before, after = self._previous, None if image is None else _thumbnail(image)
-        self._previous = after
-        if before is None or after is None:
+        age = time - self._time
+        if image is None:
+            return None if self._rate is None or age > _BRIDGE else STILL + self._rate * elapsed
+        before, followed, after = self._previous, self._followed, _thumbnail(image)
+        self._previous, self._time, self._rate, self._followed = after, time, None, STILL
+        if before is None or age > _STALE:
             return None
-        scale = np.array([THUMBNAIL[0] / size[0], THUMBNAIL[1] / size[1], 1.0])
-        if _is_still(before, after):
-            return STILL
-        x1, y1, x2, y2 = people[:, :, None]
-        x, y = (_GRID / scale[:2]).T
-        points = _GRID[~((x > x1) & (x < x2) & (y > y1) & (y < y2)).any(axis=0)]
-        if len(points) < _MIN_POINTS:
-            return None
-        moved, found, _ = cv2.calcOpticalFlowPyrLK(
-            before, after, points, None,
-            winSize=_WINDOW, maxLevel=_LEVELS, criteria=_STOP, minEigThreshold=_MIN_TEXTURE,
-        )  # fmt: skip
-        found = found.ravel() > 0
-        if found.sum() < _MIN_POINTS:
-            return None
-        similarity, agree = cv2.estimateAffinePartial2D(
-            points[found] / scale[:2],
-            moved[found] / scale[:2],
-            ransacReprojThreshold=_TOLERANCE / scale[0],
-            maxIters=50,
-        )
-        if similarity is None or agree.sum() < max(_MIN_POINTS, found.sum() / 3):
-            return None
-        return np.vstack([similarity, [0.0, 0.0, 1.0]])
+        motion = STILL if _is_still(before, after) else _flow(before, after, people, size)
+        if motion is not None and motion is not STILL and age >= elapsed > _SHORTEST:
+            self._rate = (motion - STILL) * _SHIFT_ONLY / age
+        return motion if motion is None or followed is STILL else motion @ np.linalg.inv(followed)
+
+    def followed(self, homography: Array, time: float) -> None:
+        """Note that people were moved, so that the next image does not move them by it again."""
+        if 0 < time - self._time <= _STALE:
+            self._followed = homography @ self._followed
+
+
+def _flow(before: Array, after: Array, people: Array, size: tuple[int, int]) -> Array | None:
+    scale = np.divide(THUMBNAIL, size)
+    x1, y1, x2, y2 = people[:, :, None]
+    x, y = (_GRID / scale).T
+    points = _GRID[~((x > x1) & (x < x2) & (y > y1) & (y < y2)).any(axis=0)]
+    if len(points) < _MIN_POINTS:
+        return None
+    moved, found, _ = cv2.calcOpticalFlowPyrLK(
+        before, after, points, None,
+        winSize=_WINDOW, maxLevel=_LEVELS, criteria=_STOP, minEigThreshold=_MIN_TEXTURE,
+    )  # fmt: skip
+    found = found.ravel() > 0
+    if found.sum() < _MIN_POINTS:
+        return None
+    similarity, agree = cv2.estimateAffinePartial2D(
+        points[found] / scale,
+        moved[found] / scale,
+        ransacReprojThreshold=_TOLERANCE / scale[0],
+        maxIters=50,
+    )
+    if similarity is None or agree.sum() < max(_MIN_POINTS, found.sum() / 3):
+        return None
+    is_sane = np.abs(similarity[:, :2] - np.eye(2)).max() < _MOST_ZOOM
+    return np.vstack([similarity, STILL[2]]) if is_sane else None
 
 
 def _thumbnail(image: Array) -> Array:

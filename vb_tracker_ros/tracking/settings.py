@@ -111,7 +111,7 @@ class Settings(Checked):
         range=(0, MAX_SLEEPERS),
     )
     birth_evidence: float = setting(
-        2.8,
+        2.3,
         "Log-odds that a newcomer needs for an id. Higher is slower, with fewer ghosts.",
         range=(0.0, 50.0),
     )
@@ -121,7 +121,7 @@ class Settings(Checked):
         range=(-20.0, 1000.0),
     )
     min_presence: float = setting(
-        0.43,
+        0.53,
         "An unseen person is occluded while this likely to be at the reported place; then asleep.",
         range=(0.01, 1.0),
     )

@@ -67,7 +67,7 @@ class Tracker:
 
         A ValueError leaves the tracker as it was.
         """
-        frame = self._read(float(time), detections, image, camera_motion)
+        frame = self._read(arguments.seconds(time), detections, image, camera_motion)
         model, people = self._model, self._people
         if frame.elapsed > self._settings.search_time:
             self._retire(frame)
@@ -145,11 +145,10 @@ class Tracker:
         pixels, motion = arguments.image(image), arguments.homography(camera_motion)
         boxes = self._intake.admit(detections)
         self._time = time
-        if self._model.moves_with_camera:
-            seen = self._flow.motion(pixels if motion is None else None, self._bodies, self._size)
-            motion = seen if motion is None else motion
-        else:
+        if not self._model.moves_with_camera:
             motion = STILL
+        elif motion is None:
+            motion = self._flow.motion(time, elapsed, pixels, self._bodies, self._size)
         return Frame(time, elapsed, self._size, boxes, pixels, motion)
 
     def _follow(self, homography: Array | None, state_too: bool = True) -> None:
@@ -160,6 +159,7 @@ class Tracker:
             camera.move(self._people, homography, self._model.log_sizes)
         camera.move_sightings(self._people, homography)
         self._gallery.move(homography)
+        self._flow.followed(homography, self._time)
 
     def _identify(self, born: Array, frame: Frame) -> None:
         """Give each newcomer the id of the sleeper whom they match, or a new one."""

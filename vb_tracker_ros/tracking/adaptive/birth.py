@@ -1,7 +1,7 @@
 """The birth test of section 5.1, run as a sequential test.
 
 An unclaimed box starts a candidate, which is tracked like a person and gathers log-odds from its
-boxes and misses. A strong box passes at once, and a weak one only if it keeps coming back.
+boxes and misses. Strong boxes pass in two frames, and weak ones only if they keep coming back.
 """
 
 from __future__ import annotations
@@ -13,21 +13,24 @@ from vb_tracker_ros.tracking.adaptive.problem import AdaptiveProblem
 from vb_tracker_ros.tracking.arrays import Array, between, near_pairs
 from vb_tracker_ros.tracking.detections import Detections
 
-_WEAKEST = -1.6  # log-odds under which a box may continue a track but not start one
-_BEYOND_GUESS = 0.28  # the most that learning adds to a first box's log-odds
-_STEADINESS = 0.31  # log-odds for being where the candidate was expected
-_MISS = 2.3  # log-odds against, when a detector that saw the candidate misses it...
-_SILENCE = 1.5  # ...and when one stays silent while another finds it
-_DUPLICATE = 4.3  # log-odds against, for a box that is a known person's over again
-_EDGE_DOUBT = 0.29  # the share of its log-odds that a box loses at the edge, where boxes are poor
-_GIVE_UP = -0.48
+_WEAKEST = -1.8  # log-odds under which a box may continue a track but not start one
+_BEYOND_GUESS = 0.72  # the most that learning adds to a first box's log-odds
+_ONE_BOX = 2.0  # the most for one box: by default it takes a second, from any detector
+_STEADINESS = 0.7  # log-odds for being where the candidate was expected
+_MISS = 1.8  # log-odds against, when a detector that saw the candidate misses it...
+_SILENCE = 1.4  # ...and when one stays silent while another finds it
+_MOST_SILENCE = 0.6  # of what the box gave, so that one part alone still starts a person
+_DUPLICATE = 5.0  # log-odds against, for a box that is a known person's over again
+_EDGE_DOUBT = 0.069  # the share of its log-odds that a box loses at the edge, where boxes are poor
+_GIVE_UP = -0.12
 _CEILING = 4.0  # above `birth_evidence`
-_PATIENCE = 0.34  # seconds without a box
-HEAD_START = 2.1
+_PATIENCE = 0.28  # seconds without a box, once missed
+_SLOWEST_DETECTOR = 2.5  # seconds without a box, while its detector has not run
+HEAD_START = 1.8
 """Log-odds added in the first update, when everybody is a newcomer."""
 
 # Frames in quick succession repeat each other's errors, so each counts for less.
-_USUAL_STEP, _STEP_POWER, _STEP_RANGE = 1 / 15, 0.16, (1 / 120, 0.5)
+_USUAL_STEP, _STEP_POWER, _STEP_RANGE = 1 / 15, 0.31, (1 / 120, 0.5)
 
 # Boxes from two detectors are one person within these, along x and y in body widths and in log
 # width. Two boxes of one detector must be much closer.
@@ -49,7 +52,7 @@ def founders(
     Weak boxes that have been steady so far may have been people half hidden, so a first box counts
     for little more than the `guess` that its score gave before any learning.
     """
-    log_odds = np.minimum(problem.log_odds[free], guess + _BEYOND_GUESS)
+    log_odds = np.minimum(problem.log_odds[free], np.minimum(guess + _BEYOND_GUESS, _ONE_BOX))
     if len(free) < 2:
         return free, log_odds
     order = np.lexsort((-log_odds, -boxes.part[free]))  # the largest part gives the best body
@@ -77,8 +80,9 @@ def gain(people: AdaptivePeople, problem: AdaptiveProblem, ran: Array, overlap: 
     support = np.bincount(person, problem.share * (problem.log_odds[box] + _STEADINESS), count)
     found = np.minimum(np.add.reduce(problem.evidence.hits), 1.0)
     missed = problem.detection * np.maximum(ran - problem.evidence.hits, 0.0)
-    cost = (_MISS - _MISS * found) * (people.streak[:, :count] != NEVER) + _SILENCE * found
-    against = np.add.reduce(missed * cost)
+    misses = np.add.reduce(missed * (people.streak[:, :count] != NEVER)) * (1 - found)
+    silence = np.minimum(_SILENCE * np.add.reduce(missed) * found, _MOST_SILENCE * np.abs(support))
+    against = _MISS * misses + silence
     return discounted(support, overlap[:count] * found, people.margin[:count]) - against
 
 
@@ -100,5 +104,9 @@ def capped(evidence: Array, needed: float) -> Array:
 
 def failed(people: AdaptivePeople, time: float) -> Array:
     """Return the candidates to give up."""
-    hopeless = (people.evidence < _GIVE_UP) | (people.last_seen < time - _PATIENCE)
+    if np.count_nonzero(people.id) == len(people):
+        return np.zeros(len(people), bool)
+    was_missed = np.maximum.reduce(people.streak) <= 0
+    patience = np.where(was_missed, _PATIENCE, _SLOWEST_DETECTOR)
+    hopeless = (people.evidence < _GIVE_UP) | (people.last_seen < time - patience)
     return hopeless & (people.id == 0)

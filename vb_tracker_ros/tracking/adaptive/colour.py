@@ -21,6 +21,10 @@ _STRIPES = (0.02, 0.15, 0.29, 0.44, 0.6, 0.77, 0.94)
 _DOWN = np.concatenate([midpoints(start, stop, 4) for start, stop in pairwise(_STRIPES)])
 _ACROSS = midpoints(0.25, 0.75, 6)  # the middle of a box, where there is little background
 _CHANNEL_BINS = (16, 15, 15)
+_CHANNEL = np.repeat([0, 1, 2], _CHANNEL_BINS)  # of each of a stripe's bins...
+_BIN = np.concatenate([np.arange(count) for count in _CHANNEL_BINS])  # ...and its place in that
+_TINT_BINS = 1.5  # for each factor of e in a or b
+_BLACK = 0.5  # lightness bins below 0 at which a change of light changes nothing
 _BLUR = (0.5, 0.3, 0.3)  # in bins, so that a colour on the edge of two does not jump between them
 BINS = (len(_STRIPES) - 1) * sum(_CHANNEL_BINS)
 
@@ -31,21 +35,27 @@ _REGIONS[0] = [[0.5, 1, 0.5, -1], [0, 1.3, 0, -0.3], [0, -2, 0, 2], [0, -4, 0, 4
 _NOISE_FLOOR = 0.01  # the distance between two looks at the same thing
 _GREY = 4.0  # without colour, two of the three channels always agree, and the third proves less
 
-_EVEN_DISTANCE = 0.25  # at which a box speaks neither for nor against a person
-_SLOPE = 3.0  # log-odds for each factor of e in the distance
-MOST_FOR = 6.0
-_MOST_AGAINST = 4.6  # a person in sight is not lost to a change of light...
-_LOST_DOUBT = 2.0  # ...but after a second unseen in the open, a mismatch counts this much more
-_COVER_DOUBT = 0.34  # the share of the evidence that full cover takes away
+_EVEN_DISTANCE = 0.26  # at which a box speaks neither for nor against a person
+_SLOPE = 5.5  # log-odds for each factor of e in the distance
+MOST_FOR = 7.2
+_MOST_AGAINST = 5.9  # a person in sight is not lost to a change of light...
+_LOST_DOUBT = 1.2  # ...but after a second unseen in the open, a mismatch counts this much more
+_COVER_DOUBT = 0.05  # the share of the evidence that full cover takes away
 
 _CLEAR_MARGIN = 0.1  # the least margin at which a box shows the whole person
-_CLEAR = 0.45  # the most cover under which a box updates a reference
-_RATE = 0.07  # per second, at which a reference follows the person
+_CLEAR = 0.51  # the most cover under which a box updates a reference
+_RATE = 0.049  # per second, at which a reference follows the person
 POOR_WEIGHT = 0.1
 """Of a box that is covered or at the edge. Such boxes count only until there are better ones."""
 
 _VIVID = 3  # bins from grey along a or b
 _CHESTS = ((3, 4, 5), (2, 3, 4), (1, 2))  # the stripes of each part that show it
+_CHEST_TOLERANCE = np.array([3.9, 2.8, 2.8])  # bins of L, a and b that light and pose explain
+_CLASH = 1.2  # log-odds for each bin more, against someone who has been away
+_AWAY = 0.7  # seconds unseen, after which a box may as well be a stranger's
+
+GAINS = np.array([0.8, 0.9, 1.0, 1.1, 1.25])
+"""The changes of brightness under which a sleeper is looked for."""
 
 
 class Looks(NamedTuple):
@@ -61,19 +71,39 @@ def _tables() -> tuple[Array, Array]:
     """Return the look-up from Lab to half-bins, and the matrix from their counts to bins."""
     level = np.arange(256)
     lightness, chroma = _CHANNEL_BINS[:2]
-    tint = np.clip(1.5 * np.arcsinh((level - 128) / 2) + chroma / 2, 0, chroma - 1e-6)
+    tint = np.clip(_TINT_BINS * np.arcsinh((level - 128) / 2) + chroma / 2, 0, chroma - 1e-6)
     positions = [(level + 0.5) / 256 * lightness, lightness + tint, lightness + chroma + tint]
     look_up = (2 * np.stack(positions, axis=-1)).astype(np.uint8)[None]
 
-    channel = np.repeat([0, 1, 2], _CHANNEL_BINS)
-    apart = (np.arange(2 * len(channel))[:, None] + 0.5) / 2 - (np.arange(len(channel)) + 0.5)
-    blur = np.exp(-0.5 * (apart / np.take(_BLUR, channel)) ** 2)
-    blur *= (channel.repeat(2)[:, None] == channel) & (blur > 1e-4)
+    apart = (np.arange(2 * len(_BIN))[:, None] + 0.5) / 2 - (np.arange(len(_BIN)) + 0.5)
+    blur = np.exp(-0.5 * (apart / np.take(_BLUR, _CHANNEL)) ** 2)
+    blur *= (_CHANNEL.repeat(2)[:, None] == _CHANNEL) & (blur > 1e-4)
     blur /= blur.sum(axis=1, keepdims=True) * 3 * len(_ACROSS) * len(_DOWN)
     return look_up, blur.astype(np.float32)
 
 
+def _chest_tables() -> tuple[Array, Array]:
+    """Return, by part, the matrices from histograms to the chest's mean bins and vivid shares."""
+    chest = np.array([np.isin(range(len(_STRIPES) - 1), each) / len(each) for each in _CHESTS])
+    channels = (_CHANNEL[:, None] == np.arange(3)) * 3.0 * (len(_STRIPES) - 1)
+    vivid = np.abs(_BIN - _CHANNEL_BINS[1] // 2) > _VIVID
+    means, shares = channels * _BIN[:, None], channels[:, 1:] * vivid[:, None]
+    return np.kron(chest[:, :, None], means), np.kron(chest[:, :, None], shares)
+
+
+def _relighting(gain: float) -> Array:
+    """Return the matrix that moves one stripe's bins as pixel values times `gain` would."""
+    factor, grey = gain**0.75, _CHANNEL_BINS[1] // 2  # Lab grows about as this power of them
+    lightness = (_BIN + 0.5 + _BLACK) * factor - 0.5 - _BLACK
+    tint = grey + _TINT_BINS * np.arcsinh(np.sinh((_BIN - grey) / _TINT_BINS) * factor)
+    moved = between(np.where(_CHANNEL, tint, lightness), 0, np.take(_CHANNEL_BINS, _CHANNEL) - 1)
+    near = np.maximum(1 - np.abs(moved[:, None] - _BIN), 0) * (_CHANNEL[:, None] == _CHANNEL)
+    return near.astype(np.float32)
+
+
 _LOOK_UP, _TO_BINS = _tables()
+_CHEST_MEANS, _CHEST_VIVID = _chest_tables()
+_RELIGHT = np.array([_relighting(gain) for gain in GAINS])
 
 
 def describe(image: Array, frame: Frame) -> Looks:
@@ -98,11 +128,15 @@ def log_odds(
 ) -> Array:
     """Return how much each `box` looks like each `person`, against its being someone else."""
     part = frame.boxes.part[box]
-    similarity = np.einsum("pb,pb->p", people.looks[person, part], looks.roots[box])
+    references, seen = people.looks[person, part], looks.roots[box]
+    similarity = np.einsum("pb,pb->p", references, seen)
     odds = _SLOPE * np.log(_EVEN_DISTANCE / distance(similarity, looks.stretch))
     odds = between(odds, -_MOST_AGAINST, MOST_FOR)
-    doubt = _LOST_DOUBT * np.minimum(frame.time - people.last_seen, 1.0) * (1 - people.cover)
-    odds += np.minimum(odds, 0.0) * doubt[person]
+    away, bare = (frame.time - people.last_seen)[person], (1 - people.cover)[person]
+    odds += np.minimum(odds, 0.0) * _LOST_DOUBT * np.minimum(away, 1.0) * bare
+    lost = (away > _AWAY).nonzero()[0]
+    if len(lost):
+        odds[lost] -= _CLASH * clash(references[lost], seen[lost], part[lost]) * bare[lost] ** 2
     trust = people.look_weight / (people.look_weight + 1) * (1 - _COVER_DOUBT * people.cover)
     return odds * trust[part, person]
 
@@ -114,12 +148,23 @@ def is_clear(people: AdaptivePeople) -> Array:
 
 def vividness(looks: Array) -> Array:
     """Return, for each part of one person's `looks`, the share of the chest that is not dull."""
-    stripes = (looks * looks).reshape(len(looks), len(_STRIPES) - 1, -1)
-    chests = np.array([each[list(chest)].mean(axis=0) for each, chest in zip(stripes, _CHESTS)])
-    lightness, chroma = _CHANNEL_BINS[:2]
-    vivid = np.abs(np.arange(chroma) - chroma // 2) > _VIVID
-    shares = chests[:, lightness:].reshape(len(looks), 2, chroma).dot(vivid).max(axis=1)
-    return np.asarray(shares * 3 * (len(_STRIPES) - 1))
+    return np.asarray(np.einsum("pb,pbc->pc", looks * looks, _CHEST_VIVID).max(axis=1))
+
+
+def clash(one: Array, other: Array, part: Array) -> Array:
+    """Return the bins by which two chests' mean colours differ, beyond what light explains.
+
+    Histograms that do not overlap are all equally far apart, and the chest is a few of many. So
+    the distance alone cannot tell a white top from a black one above the same jeans.
+    """
+    apart = np.einsum("...b,...bc->...c", one * one - other * other, _CHEST_MEANS[part])
+    return np.asarray(np.maximum(np.abs(apart) - _CHEST_TOLERANCE, 0.0).sum(axis=-1))
+
+
+def relit(looks: Array) -> Array:
+    """Return parts x BINS x `GAINS`: one person's `looks` in dimmer and brighter light."""
+    stripes = (looks * looks).reshape(len(looks), 1, -1, sum(_CHANNEL_BINS))
+    return np.sqrt(stripes @ _RELIGHT).reshape(len(looks), len(GAINS), BINS).swapaxes(1, 2)
 
 
 def learn(people: AdaptivePeople, person: Array, box: Array, looks: Looks, frame: Frame) -> None:

@@ -19,10 +19,10 @@ from vb_tracker_ros.tracking.people import newcomers
 from vb_tracker_ros.tracking.person import PARTS
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
-_PART_LOG_ODDS = (-0.036, 0.59, 0.0)  # detectors of parts are more modest in their scores
+_PART_LOG_ODDS = (0.076, -0.15, 0.0)  # detectors of parts are more modest in their scores
 _FIRST_RECALL = (0.5, 0.9, 0.9)  # half of all faces are turned away
-_RECALL_RATE = 2.0  # per second, at which a person's recall follows what the detectors do
-_RECALL_PRIOR = 4.7  # sightings that the detector's general recall counts for
+_RECALL_RATE = 1.4  # per second, at which a person's recall follows what the detectors do
+_RECALL_PRIOR = 5.2  # sightings that the detector's general recall counts for
 _RECALL_MEMORY = 300.0  # sightings, for that general recall
 _STEADY = 3  # boxes in a row that make a track steady
 # What changes slowly is not worked out in every frame: who covers whom, and the settled noise.
@@ -79,7 +79,8 @@ class AdaptiveModel:
     def absorb(self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem) -> None:
         ran, hits = frame.boxes.ran, np.minimum(problem.evidence.hits, 1.0)
         hit, missed = hits > 0.5, np.multiply.reduce(1 - hits)
-        presence.observe(people, missed, problem.detection * ran)
+        # A detector that has never seen a person proves nothing by missing them.
+        presence.observe(people, missed, problem.detection * (ran * (people.streak != NEVER)))
         is_due = self._noise.is_new or self._frames % _LEARN_EVERY == 0
         if is_due and self._features.learning and problem.detectors:
             self._learn(people, frame, problem, hit)
@@ -124,7 +125,7 @@ class AdaptiveModel:
     def wake_odds(
         self, people: AdaptivePeople, row: int, dormant: AdaptivePeople, frame: Frame
     ) -> Array:
-        return waking.log_odds(people, row, dormant, frame.time, self._stretch)
+        return waking.log_odds(people, row, dormant, frame, self._stretch)
 
     def hesitates(self, people: AdaptivePeople, row: int, odds: float, frame: Frame) -> bool:
         return waking.hesitates(people, row, odds, frame.time)

@@ -20,36 +20,36 @@ from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
 # Standard deviations on the four axes. A box's are in its own width and height; a person's motion
 # is in their breadth (see `breadth_squared`), and grows with the root of the time in seconds.
-_BOX_ERROR = (0.032, 0.027, 0.1, 0.065)
-_PART_ERROR = (0.48, 1.7, 1.0)  # face, upper body and body, relative to that
-_WANDER = (0.039, 0.053, 0.068, 0.036)
-_ACCELERATION = (0.43, 0.034, 0.036, 0.046)
-_FIRST_SPEED = (1.8, 0.3, 0.06, 0.06)
-_SPEED_TIME = (13.0, 6.4, 1.6, 1.6)  # seconds in which a velocity dies away
+_BOX_ERROR = (0.04, 0.035, 0.11, 0.08)
+_PART_ERROR = (0.54, 1.4, 1.0)  # face, upper body and body, relative to that
+_WANDER = (0.037, 0.06, 0.065, 0.032)
+_ACCELERATION = (0.37, 0.051, 0.029, 0.047)
+_FIRST_SPEED = (2.2, 0.21, 0.075, 0.075)
+_SPEED_TIME = (16.0, 4.8, 2.2, 2.2)  # seconds in which a velocity dies away
 # A step towards the camera changes the size and the top much more at close range. This much
 # acceleration is added, times the square of the share of the image's width that a person fills.
 _LOOMING, _MOST_FILLED = 9.0, 0.5
 
-_FACE_OFFSET = (0.1, 0.021, 0.24, 0.43)
-_UPPER_OFFSET = 1.6  # relative to the face's
-_BODY_OFFSET = 0.41  # relative to a box's error
-_PROPORTION_TIME = (5.1, 5.1, 5.1, 5.5)  # seconds in which an unseen offset returns to the usual
-_ERROR_TIME = 0.5  # the same for a body detector
+_FACE_OFFSET = (0.13, 0.023, 0.2, 0.37)
+_UPPER_OFFSET = (0.23, 0.061, 0.3, 1.0)
+_BODY_OFFSET = 0.37  # relative to a box's error
+_PROPORTION_TIME = (11.0, 11.0, 11.0, 9.5)  # seconds in which an unseen offset returns to the usual
+_ERROR_TIME = 0.71  # the same for a body detector
 _FIXED_OFFSET = 1e-3  # scales the offsets when proportions are switched off
-_SHOWN_OFFSET = 0.77  # of a body's offset goes into the reported box: most of it is real motion
+_SHOWN_OFFSET = 0.84  # of a body's offset goes into the reported box: most of it is real motion
 
-_WEAK_BOX = 0.52  # a box's log variance rises by this for each unit of log-odds below...
+_WEAK_BOX = 0.5  # a box's log variance rises by this for each unit of log-odds below...
 _STRONG_BOX = 2.0  # ...these
 
 # Learning. Innovations that are too large call for more noise of either kind. Innovations that
 # repeat their sign show a filter that lags, so more motion noise and less box noise.
-_USUAL_SURPRISE = 0.3  # mean square, clipped; under 1 because the rare large errors do the harm
+_USUAL_SURPRISE = 0.33  # mean square, clipped; under 1 because the rare large errors do the harm
 _OUTLIER = 3.0  # standard deviations, at which an innovation is clipped
-_BOX_STEP, _BOX_LAG, _BOX_PULL = 2.8, 1.1, 0.13
-_OFFSET_STEP, _OFFSET_PULL = 1.1, 0.026
-_MOTION_SURPRISE, _MOTION_LAG, _MOTION_PULL = 0.21, 3.0, 0.028
-_SPEED_FOLLOWS = 0.42  # the power of the learned wander by which speed and acceleration grow
-_PRIOR_BOXES, _MEMORY = 51.0, 8500.0
+_BOX_STEP, _BOX_LAG, _BOX_PULL = 4.3, 1.0, 0.14
+_OFFSET_STEP, _OFFSET_PULL = 2.3, 0.021
+_MOTION_SURPRISE, _MOTION_LAG, _MOTION_PULL = 0.52, 3.2, 0.023
+_SPEED_FOLLOWS = 0.37  # the power of the learned wander by which speed and acceleration grow
+_PRIOR_BOXES, _MEMORY = 53.0, 7000.0
 _SETTLED = 250  # boxes after which the estimates move slowly
 _PROPORTION_MEMORY = 200.0  # boxes
 _LOG_RANGE = (-4.0, 5.0)
@@ -86,7 +86,9 @@ class NoiseModel:
         self._prior_box = (scale * np.outer(np.take(_PART_ERROR, self._parts), _BOX_ERROR)) ** 2
         own = 1.0 if settings.features.own_proportions else _FIXED_OFFSET
         face = own * np.array(_FACE_OFFSET)
-        offsets = np.array([face, _UPPER_OFFSET * face, _BODY_OFFSET * np.array(_BOX_ERROR)])
+        offsets = np.array(
+            [face, own * np.array(_UPPER_OFFSET), _BODY_OFFSET * np.array(_BOX_ERROR)]
+        )
         self._prior_offset = offsets[self._parts] ** 2
         self._prior_motion = np.square([_WANDER, _ACCELERATION, _FIRST_SPEED]) * _SQUARE**_IN_PIXELS
         self._prior_motion[:2] *= settings.motion_noise**2

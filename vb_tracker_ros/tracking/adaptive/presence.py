@@ -11,29 +11,30 @@ from vb_tracker_ros.tracking.motion import VALUE, VELOCITY
 from vb_tracker_ros.tracking.operators import BODY, TO_CORNERS
 
 # Rates per second: in the open, and what full cover and being out of view add to that.
-_HIDE = (0.12, 5.7, 0.0)
+_HIDE = (0.16, 5.5, 0.0)
 _SHOW = (3.6, -2.9, 0.0)
-_LEAVE = (0.0, 0.0, 2.4)
-_FADE = (0.19, -0.08, 2.4)
+_LEAVE = (0.0, 0.0, 1.5)
+_FADE = (0.18, -0.077, 1.5)
 _RATES = np.array([_HIDE, _SHOW, _LEAVE, _FADE])
 
 _BEST_CHANCE = 0.91  # of a visible person being found by a detector that has never missed them
-_COVER_MISSES = 0.5  # the share of that chance which full cover takes away
+_COVER_MISSES = 0.34  # the share of that chance which full cover takes away
 
 # The margin is the least of these four, with x, y and the height in body widths: twice the gap to
 # the left and to the right, and how much shows above the bottom and below the top.
 _EDGES = np.array([[2.0, 0, 0], [-2, 0, 0], [0, -1, 0], [0, 1, 1]])
 _EDGE_SHIFTS = np.array([-1.0, -1, -0.5, 0])[:, None]
-_CLEAR_MARGIN = 0.89  # below it a person is leaving, and 2 further out they have left
+_CLEAR_MARGIN = 1.2  # below it a person is leaving, and 2 further out they have left
 
 _CORNERS_AND_CENTRE = np.vstack([TO_CORNERS[BODY], [1, 0, 0, 0], [0, 1, 0, 0.5]])
-_INSIDE_WEIGHT = 2.5  # of lying inside another's box, against 1 for matching it
-_SAME_HEAD = 0.43  # of the other's height: a box that starts lower may be a child in front
+_INSIDE_WEIGHT = 3.2  # of lying inside another's box, against 1 for matching it
+_SAME_HEAD = 0.26  # of the other's height: a box that starts lower may be a child in front
+_STEEP = 4
 _RIVAL = 2.0  # log-odds from which a candidate counts as known to a weaker one
-_HEAD_REACH = np.array([0.35, 0.37])[:, None]  # in widths: a part there, that the other lacks...
-_MISSING_PART = 0.79  # ...is this surely the other's
+_HEAD_REACH = np.array([0.28, 0.58])[:, None]  # in widths: a part there, that the other lacks...
+_MISSING_PART = 1.0  # ...is this surely the other's
 
-_LOST_AT = 0.29  # body widths of uncertainty at which the reported box is as likely wrong as right
+_LOST_AT = 0.28  # body widths of uncertainty at which the reported box is as likely wrong as right
 
 # Someone slow who is unseen behind a person must still be there, which the Gaussian forgets.
 _STROLL = 0.41  # body widths a second, up to which they count as slow
@@ -41,7 +42,7 @@ _PINNED = 0.97  # the share of the doubt about their place that this removes...
 _PATIENCE = 0.7  # ...and of the presence asked of them
 _BRAKE = 1.0  # per second, on their velocity
 
-_LEAST_MARGIN = 0.3  # at which an unseen person is still present
+_LEAST_MARGIN = 0.22  # at which an unseen person is still present
 
 
 def predict(people: AdaptivePeople, elapsed: float) -> None:
@@ -101,7 +102,7 @@ def survey(people: AdaptivePeople, occlusion: bool) -> Array:
         match = area / (near[6] + far[6] - area)
         apart = centre[:2].take(back, 1) - centre[:2].take(front, 1)
         drop = apart[1] / (height * _SAME_HEAD)
-        alike = (match**2 + _INSIDE_WEIGHT * inside**2 / (1 + drop**2)) / (1 + _INSIDE_WEIGHT)
+        alike = (match**2 + _INSIDE_WEIGHT * inside**2 / (1 + drop**_STEEP)) / (1 + _INSIDE_WEIGHT)
         apart = (apart / (width * _HEAD_REACH)) ** 2
         lacks = people.seen[front] & people.seen[back] == 0
         alike = np.maximum(alike, _MISSING_PART * lacks / (1 + (apart[0] + apart[1]) ** 2))

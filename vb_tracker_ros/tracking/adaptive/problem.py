@@ -15,22 +15,23 @@ from vb_tracker_ros.tracking.settings import FeatureSettings
 
 _REACH = np.array([1.5, 0.5])[:, None]  # in the person's width and height, plus...
 _REACH_DEVIATIONS = 4.0  # ...this many standard deviations
-_DEGREES = 3.5  # of freedom of the Student-t likelihood
+_DEGREES = 4.2  # of freedom of the Student-t likelihood
 # The t's log density on four axes, from the logarithms of the variances and the widened ones.
 _STUDENT = np.repeat([_DEGREES / 2, -(_DEGREES + 1) / 2], 4)
-_CLUTTER = np.array([2.6, 2.6, 2.3])  # by part: log density of clutter per body, plus the t's norm
-_SCORE_WEIGHT = 0.81
-_CANDIDATE = -1.4  # log-odds against a candidate for birth, beside a known person
+_CLUTTER = np.array([2.3, 2.3, 2.3])  # by part: log density of clutter per body, plus the t's norm
+_SCORE_WEIGHT = 0.95
+_CANDIDATE = -1.9  # log-odds against a candidate for birth, beside a known person
 _NEVER_SURE = 1e-4  # added to the visibility, so that the gone can still be found
-_TEMPERING = 1.1  # the axes' errors are less independent than the model says
+_TEMPERING = 0.84  # the axes' errors are less independent than the model says
 _NEGLIGIBLE = -5.0  # log weight
 _ROUNDS = 4  # of belief propagation; more change no score
 
-_SHIFT_NEEDED = 13.0  # squared standard deviations before a common shift is put down to the camera
+_SHIFT_NEEDED = 20.0  # squared standard deviations before a common shift is put down to the camera
+_JOLT, _JOLT_RATE = 0.025, 0.5  # image widths, and a second: less is people setting off together
 _PEOPLE_NEEDED = 1.3  # effective number: one person's shift is their own
 
-_SWERVE = 35.0  # squared standard deviations past which a person has changed course
-_SWERVE_SHARE, _SWERVE_SPEED = 0.35, 0.63  # of the excess goes to the place, and to the velocity
+_SWERVE = 32.0  # squared standard deviations past which a person has changed course
+_SWERVE_SHARE, _SWERVE_SPEED = 0.24, 0.46  # of the excess goes to the place, and to the velocity
 _SHORTEST_STEP = 1 / 60  # seconds
 
 
@@ -125,7 +126,7 @@ class AdaptiveProblem:
         weight, pull = (each[:, :2].sum(axis=0) * known for each in (self._weight, self._pull))
         sums = np.array((weight, weight * weight, pull, pull * pull)).sum(axis=2)
         shift = [_common_shift(*axis) for axis in sums.T.tolist()]
-        if not any(shift):
+        if np.hypot(*shift) < self._frame.size[0] * max(_JOLT, _JOLT_RATE * self._frame.elapsed):
             return True
         self._shifts_left -= 1
         self.prior.mean[VALUE, :2] += np.array(shift)[:, None]

@@ -19,14 +19,14 @@ UNSCORED = 2.0
 
 _KNOTS = np.arange(-4.0, 5.0)  # the first guess, at which the correction is learned
 _PROBABILITIES = 1 / (1 + np.exp(-_KNOTS))
-_SLOPE, _SHIFT, _LIMIT = 1.3, 0.31, 4.2  # detectors are somewhat surer than they should be
+_SLOPE, _SHIFT, _LIMIT = 1.6, 0.046, 4.4  # detectors are somewhat surer than they should be
 _GUESS = np.clip(_SLOPE * _KNOTS + _SHIFT, -_LIMIT, _LIMIT)
-_RANGE_MIDDLE, _RANGE_SLOPE = 0.32, 6.6  # even odds at this share of the range, and how steeply
+_RANGE_MIDDLE, _RANGE_SLOPE = 0.34, 5.7  # even odds at this share of the range, and how steeply
 _RANGE_TOP = 0.93  # the quantile taken for the top of the range, so that outliers do not count
 
-_TRUST = 0.75  # weight of what is learned, against the first guess
+_TRUST = 0.8  # weight of what is learned, against the first guess
 _PRIOR_BOXES = 12.0  # a knot with this many boxes gets half of that weight
-_CAUTION = -0.42  # steady clutter exists
+_CAUTION = -0.65  # steady clutter exists
 _BEST_SHARE = 0.3  # the best-scoring boxes, taken to be people, say how steady people can be
 _MEMORY = 5000.0  # boxes
 _RECENT = 1000  # scores from which the scale is read

@@ -8,53 +8,70 @@ from vb_tracker_ros.tracking.adaptive import colour
 from vb_tracker_ros.tracking.adaptive.noise import breadth_squared
 from vb_tracker_ros.tracking.adaptive.people import AdaptivePeople
 from vb_tracker_ros.tracking.arrays import Array, between
-from vb_tracker_ros.tracking.motion import VALUE
+from vb_tracker_ros.tracking.model import Frame
+from vb_tracker_ros.tracking.motion import VALUE, VELOCITY
 
 # By place: someone who vanished in mid-image comes back near there, at the same size.
-_ON_THE_SPOT = 6.8  # log-odds
-_DRIFT = (0.55, 0.072, 0.44, 0.052)  # in a second: x and y in breadths, log width and log height
-_LINGER = 14.0  # seconds
-_CROWD = 0.98  # log-odds less for each factor of e in the people around, who bring more strangers
+_ON_THE_SPOT = 6.7  # log-odds
+_DRIFT = (0.57, 0.059, 0.39, 0.063)  # in a second: x and y in breadths, log width and log height
+_HEADING_OUT = 0.8  # margin lost for each body width a second towards the nearer side
+_DOORWAY = 0.002  # the chance left for someone who vanishes or appears at the edge
+_LINGER = 13.0  # seconds
+_CROWD = 0.96  # log-odds less for each factor of e in the people around, who bring more strangers
 
 # By colour, wherever they come back.
-_ANYWHERE = -7.9  # log-odds for someone who walked out...
-_LIKELIER = 4.7  # ...and what it adds that they did not, or that few strangers share their colour
-_EVEN_DISTANCE, _SLOPE = 0.2, 6.1
+_ANYWHERE = -8.2  # log-odds for someone who walked out...
+_LIKELIER = 4.6  # ...and what it adds that they did not, or that few strangers share their colour
+_EVEN_DISTANCE, _SLOPE = 0.2, 5.6
+# In a room with few people, one who appears in mid-image is likely one who vanished there.
+_NEVER_LEFT, _NEVER_LEFT_CROWD = 4.4, 2.5
+_VISIT = 60.0  # seconds for which that holds
+_CLASH = 3.1  # log-odds for each bin by which the chests differ
 _VIVID = 0.8  # the share of the chest that makes a top coloured
+_RELIT = 1.0  # log-odds against a match that needs the light to have changed
 _PART_WEIGHTS = np.array([0.3, 1.3, 2.3])[:, None]  # a larger part shows more clothes
 _ENOUGH_BOXES = 3.0
 _FEW_SLEEPERS = 20  # among more than these, somebody matches by chance
 
-_DOUBTFUL = (-4.3, 0.5)  # log-odds between which better looks may settle it
-_GOOD_LOOKS = 3.0  # clear boxes, after which more would not
+_DOUBTFUL = (-4.2, 0.2)  # log-odds between which better looks may settle it
+_GOOD_LOOKS = 2.6  # clear boxes, after which more would not
 _LONGEST_WAIT = 1.0  # seconds
 _OLD_LOOK = 0.7  # the weight of the old reference after waking
 
 
 def log_odds(
-    people: AdaptivePeople, row: int, dormant: AdaptivePeople, time: float, stretch: float
+    people: AdaptivePeople, row: int, dormant: AdaptivePeople, frame: Frame, stretch: float
 ) -> Array:
     """Return the log-odds that newcomer `row` is each of the `dormant`."""
-    away = np.minimum(time - dormant.last_seen, 100 * _LINGER)
-    step = ((people.mean[VALUE, :, row] - dormant.last_place().T) / _DRIFT).T ** 2
+    away = np.minimum(frame.time - dormant.last_seen, 100 * _LINGER)
+    place = dormant.last_place()
+    step = ((people.mean[VALUE, :, row] - place.T) / _DRIFT).T ** 2
     step[:2] /= breadth_squared(dormant.last_size)
-    around = np.count_nonzero((people.visible > 0.5) & (people.id > 0))
-    stayed = between(dormant.last_margin, 0.0, 1.0)
-    by_place = np.log((stayed + 0.01) / (1 + away) ** 2) - away / _LINGER
-    by_place += _ON_THE_SPOT - _CROWD * np.log1p(around) - 0.5 * step.sum(axis=0) / (1 + away)
+    crowd = np.log1p(np.count_nonzero((people.visible > 0.5) & (people.id > 0)))
+    outwards = np.maximum(dormant.mean[VELOCITY, 0] * np.sign(place[0] - frame.size[0] / 2), 0.0)
+    stayed = between(dormant.last_margin - _HEADING_OUT * outwards / np.exp(place[2]), 0.0, 1.0)
+    lingers = np.minimum(stayed, max(people.last_margin[row], 0.0))  # who walks in had left
+    by_place = np.log((lingers + _DOORWAY) / (1 + away) ** 2) - away / _LINGER
+    by_place += _ON_THE_SPOT - _CROWD * crowd - 0.5 * step.sum(axis=0) / (1 + away)
     if not people.look_weight[:, row].any():
         return by_place
 
     boxes = np.minimum(people.look_weight[:, row, None], _ENOUGH_BOXES)
     weight = np.minimum(dormant.look_weight, boxes) * _PART_WEIGHTS
-    total = weight.sum(axis=0)
-    cosines = np.einsum("npb,pb->pn", dormant.looks, people.looks[row])
-    distance = colour.distance((weight * cosines).sum(axis=0) / (total + 1e-9), stretch)
-    vivid = colour.vividness(people.looks[row]).dot(weight) / (total + 1e-9)
-    anywhere = _ANYWHERE + _LIKELIER * np.maximum(stayed, np.minimum(vivid / _VIVID, 1.0))
+    compared = weight.any(axis=0)
+    weight /= weight.sum(axis=0) + 1e-9
+    cosines = dormant.looks.swapaxes(0, 1) @ colour.relit(people.looks[row])
+    distance = colour.distance((weight[:, :, None] * cosines).sum(axis=0), stretch)
+    alike = (_SLOPE * np.log(_EVEN_DISTANCE / distance) - _RELIT * (colour.GAINS != 1)).max(axis=1)
+    vivid = np.minimum(colour.vividness(people.looks[row]).dot(weight) / _VIVID, 1.0)
+    anywhere = _ANYWHERE + _LIKELIER * np.maximum(stayed, vivid)
+    anywhere += max(_NEVER_LEFT - _NEVER_LEFT_CROWD * crowd, 0.0) * lingers * np.exp(-away / _VISIT)
     anywhere -= np.log(max(len(dormant) / _FEW_SLEEPERS, 1.0))
-    by_colour = np.maximum(by_place, anywhere) + _SLOPE * np.log(_EVEN_DISTANCE / distance)
-    return np.where(total > 0, by_colour, by_place)
+    by_colour = np.maximum(by_place, anywhere) + alike
+    likely = (by_colour > _DOUBTFUL[0]).nonzero()[0]
+    clash = colour.clash(dormant.looks[likely], people.looks[row], np.arange(len(weight)))
+    by_colour[likely] -= _CLASH * (clash * weight.T[likely]).sum(axis=1)
+    return np.where(compared, by_colour, by_place)
 
 
 def hesitates(people: AdaptivePeople, row: int, odds: float, time: float) -> bool:
