@@ -19,7 +19,7 @@ _GRID = np.stack(
     np.meshgrid(midpoints(0, THUMBNAIL[0], 8), midpoints(0, THUMBNAIL[1], 6)), axis=-1
 ).reshape(-1, 2)
 _WINDOW = (9, 9)
-_LEVELS = 3  # follows about a fifth of the image's width between two frames
+_LEVELS = 2
 _STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.03)
 _MIN_TEXTURE = 3e-4  # smallest eigenvalue of a window's gradients; sensor noise stays below it
 _MIN_POINTS = 8
@@ -27,7 +27,8 @@ _MOST_ZOOM = 0.2  # or roll, between two images; more is a false match
 _BRIDGE = 0.15  # seconds for which the last motion is taken to go on without an image
 _STALE = 1.0  # seconds after which an image is too old to compare with
 _SHORTEST = 0.004  # seconds between two frames, for a rate to mean anything
-_TOLERANCE = 0.5  # thumbnail pixels between a point's flow and the common motion
+_TOLERANCE = 0.5  # thumbnail pixels between a point's flow and the common motion...
+_PERSPECTIVE = 0.2  # ...and this share of a large shift, which moves the edges more than the middle
 _EDGE = 20  # grey levels between neighbouring pixels that make an edge
 _CHANGE = 8  # grey levels that sensor noise does not reach
 _MIN_EDGES = (
@@ -77,9 +78,19 @@ def _flow(before: Array, after: Array, people: Array, size: tuple[int, int]) -> 
     points = _GRID[~((x > x1) & (x < x2) & (y > y1) & (y < y2)).any(axis=0)]
     if len(points) < _MIN_POINTS:
         return None
+    motion = _fit(before, after, points, np.zeros(2), scale)
+    if motion is None:  # too far for the pyramid, perhaps
+        shift, _ = cv2.phaseCorrelate(before.astype(np.float32), after.astype(np.float32))
+        motion = _fit(before, after, points, np.array(shift), scale)
+    return motion
+
+
+def _fit(before: Array, after: Array, points: Array, shift: Array, scale: Array) -> Array | None:
+    """Follow the `points`, starting from `shift`, and return the motion that most agree on."""
     moved, found, _ = cv2.calcOpticalFlowPyrLK(
-        before, after, points, None,
-        winSize=_WINDOW, maxLevel=_LEVELS, criteria=_STOP, minEigThreshold=_MIN_TEXTURE,
+        before, after, points, points + shift.astype(np.float32),
+        winSize=_WINDOW, maxLevel=_LEVELS, criteria=_STOP,
+        flags=cv2.OPTFLOW_USE_INITIAL_FLOW, minEigThreshold=_MIN_TEXTURE,
     )  # fmt: skip
     found = found.ravel() > 0
     if found.sum() < _MIN_POINTS:
@@ -87,7 +98,7 @@ def _flow(before: Array, after: Array, people: Array, size: tuple[int, int]) -> 
     similarity, agree = cv2.estimateAffinePartial2D(
         points[found] / scale,
         moved[found] / scale,
-        ransacReprojThreshold=_TOLERANCE / scale[0],
+        ransacReprojThreshold=(_TOLERANCE + _PERSPECTIVE * np.hypot(*shift)) / scale[0],
         maxIters=50,
     )
     if similarity is None or agree.sum() < max(_MIN_POINTS, found.sum() / 3):

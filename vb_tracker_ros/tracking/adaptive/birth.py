@@ -23,6 +23,7 @@ _MOST_SILENCE = 0.6  # of what the box gave, so that one part alone still starts
 _DUPLICATE = 5.0  # log-odds against, for a box that is a known person's over again
 _EDGE_DOUBT = 0.069  # the share of its log-odds that a box loses at the edge, where boxes are poor
 _GIVE_UP = -0.12
+_ALONE = 0.02  # the most overlap of a candidate that nobody else explains
 _CEILING = 4.0  # above `birth_evidence`
 _PATIENCE = 0.28  # seconds without a box, once missed
 _SLOWEST_DETECTOR = 2.5  # seconds without a box, while its detector has not run
@@ -97,9 +98,14 @@ def discounted(support: Array, overlap: Array, margin: Array) -> Array:
     return np.minimum(support, support * kept) - _DUPLICATE * overlap
 
 
-def capped(evidence: Array, needed: float) -> Array:
-    """Keep a candidate whose id is held back from growing too sure to be given up."""
-    return np.minimum(evidence, needed + _CEILING)
+def bounded(people: AdaptivePeople, overlap: Array, needed: float) -> Array:
+    """Return the evidence, neither too sure to give up nor too low to go on with.
+
+    A weak box that keeps coming on its own stays a candidate, so that its score can be learned.
+    """
+    is_steady = (people.seen > 0) & (overlap < _ALONE)
+    floor = np.where(is_steady, _GIVE_UP, -np.inf)
+    return np.minimum(np.maximum(people.evidence, floor), needed + _CEILING)
 
 
 def failed(people: AdaptivePeople, time: float) -> Array:

@@ -104,7 +104,7 @@ class AdaptiveModel:
         before = len(people)
         self._add_candidates(people, frame, problem)
         presence.measure_margins(people, frame.size)
-        margin = 1.0 if _is_panning(frame, problem) else people.margin
+        margin = np.inf if _is_panning(frame, problem) else people.margin
         np.copyto(people.last_margin, margin, where=people.seen > 0)
         if np.count_nonzero(people.id) == len(people):
             if self._frames % _SURVEY_EVERY == 0 or frame.image is not None:
@@ -119,7 +119,7 @@ class AdaptiveModel:
         if len(new):
             new[:] = birth.discounted(new, overlap[before:], people.margin[before:])
         needed = self._settings.birth_evidence
-        people.evidence = birth.capped(people.evidence, needed)
+        people.evidence = birth.bounded(people, overlap, needed)
         return ((people.evidence >= needed) & (people.id == 0) & (people.seen > 0)).nonzero()[0]
 
     def wake_odds(

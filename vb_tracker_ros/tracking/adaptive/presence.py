@@ -31,7 +31,7 @@ _INSIDE_WEIGHT = 3.2  # of lying inside another's box, against 1 for matching it
 _SAME_HEAD = 0.26  # of the other's height: a box that starts lower may be a child in front
 _STEEP = 4
 _RIVAL = 2.0  # log-odds from which a candidate counts as known to a weaker one
-_HEAD_REACH = np.array([0.28, 0.58])[:, None]  # in widths: a part there, that the other lacks...
+_HEAD_REACH = np.array([0.45, 0.58])[:, None]  # in widths: a part there, that the other lacks...
 _MISSING_PART = 1.0  # ...is this surely the other's
 
 _LOST_AT = 0.28  # body widths of uncertainty at which the reported box is as likely wrong as right

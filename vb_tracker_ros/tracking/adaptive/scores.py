@@ -19,7 +19,7 @@ UNSCORED = 2.0
 
 _KNOTS = np.arange(-4.0, 5.0)  # the first guess, at which the correction is learned
 _PROBABILITIES = 1 / (1 + np.exp(-_KNOTS))
-_SLOPE, _SHIFT, _LIMIT = 1.6, 0.046, 4.4  # detectors are somewhat surer than they should be
+_SLOPE, _SHIFT, _LIMIT = 1.6, 0.046, 4.4  # on a score's own log-odds
 _GUESS = np.clip(_SLOPE * _KNOTS + _SHIFT, -_LIMIT, _LIMIT)
 _RANGE_MIDDLE, _RANGE_SLOPE = 0.34, 5.7  # even odds at this share of the range, and how steeply
 _RANGE_TOP = 0.93  # the quantile taken for the top of the range, so that outliers do not count
