@@ -13,9 +13,10 @@
     <transport_descriptor>
       <transport_id>images_in_shared_memory</transport_id>
       <type>SHM</type>
-      <!-- 8 MiB holds a 1080p colour frame in one piece, and 64 MiB holds ten of them. -->
+      <!-- 8 MiB holds a 1080p colour frame in one piece, and 32 MiB holds five. The segment
+           counts in full towards the memory of every process that uses this file. -->
       <maxMessageSize>8388608</maxMessageSize>
-      <segment_size>67108864</segment_size>
+      <segment_size>33554432</segment_size>
     </transport_descriptor>
     <transport_descriptor>
       <transport_id>discovery_on_loopback</transport_id>

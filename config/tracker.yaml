@@ -85,7 +85,7 @@
 
     # Log-odds that a newcomer needs for an id. Higher is slower, with fewer ghosts. A number from 0
     # to 50.
-    birth_evidence: 2.8
+    birth_evidence: 2.3
 
     # Log-odds that a newcomer needs for a sleeper's id. Higher makes fewer mix-ups. A number from
     # -20 to 1000.
@@ -93,7 +93,7 @@
 
     # An unseen person is occluded while this likely to be at the reported place; then asleep. A
     # number from 0.01 to 1.
-    min_presence: 0.43
+    min_presence: 0.53
 
     # Scales how much people are expected to change pace. A number from 0.1 to 10.
     motion_noise: 1.0

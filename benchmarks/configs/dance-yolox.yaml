@@ -1,11 +1,4 @@
-# Fitted to the dance-yolox set, on boxes alone.
+# The dance-yolox set, on boxes alone. A search found nothing better than the defaults.
 /**:
   ros__parameters:
-    birth_evidence: 3.5
-    wake_evidence: -2.4
-    min_presence: 0.69
-    motion_noise: 1.27
-    detector:
-      yolox:
-        score_bias: 1.5
-        noise: 1.4
+    model: default

@@ -1,18 +1,17 @@
 # Fitted to the mot17-fused set, on boxes alone.
 /**:
   ros__parameters:
-    birth_evidence: 3.4
-    wake_evidence: 0.1
-    min_presence: 0.61
-    motion_noise: 0.51
+    birth_evidence: 2.6
+    wake_evidence: 0.3
+    min_presence: 0.67
+    motion_noise: 0.85
     detector:
       dpm:
-        score_bias: -0.9
-        noise: 1.0
-        box_scale: [0.91, 1.0]
+        score_bias: -0.8
+        noise: 1.3
       frcnn:
-        score_bias: -0.5
-        noise: 1.4
+        score_bias: -0.8
+        noise: 1.2
       sdp:
-        score_bias: 0.4
-        noise: 1.1
+        score_bias: 0.3
+        noise: 0.9

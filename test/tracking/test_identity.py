@@ -1,5 +1,6 @@
 """One id per person, in the situations that a robot meets."""
 
+import cv2
 import numpy as np
 import pytest
 from walkers import NONE, SIZE, bodies, centre, ids, ids_by_actor, parts, picture, play, present
@@ -21,12 +22,12 @@ def assert_one_id_each(scene, **options):
     assert len(given) == len(set.union(*had.values())) == len(scene.actors), given
 
 
-def walk(tracker, start, xs, clothes=None, grey=False):
+def walk(tracker, start, xs, clothes=None, grey=False, gain=1.0):
     """Walk through `xs`, a frame each; return the ids seen and the time after."""
     seen = set()
     for step, x in enumerate(xs):
         boxes = bodies(x)["body"].clip(0, SIZE[0])
-        image = picture((x, *clothes)) if clothes else None
+        image = cv2.convertScaleAbs(picture((x, *clothes)), alpha=gain) if clothes else None
         image = image.mean(axis=2).astype(np.uint8) if grey else image
         persons = tracker.update(start + step / RATE, {"body": boxes}, image)
         seen.update(person.id for person in persons if person.seen)
@@ -59,6 +60,20 @@ def test_a_stranger_entering_where_someone_left(away, first, second):
     tracker = Tracker(SIZE)
     _, time = walk(tracker, 0, OUT_LEFT, first)
     assert walk(tracker, wait(tracker, time, away), IN_LEFT, second)[0] == {2}
+
+
+@pytest.mark.parametrize("away", [1.5, 5])
+def test_a_white_top_is_not_a_black_one_above_the_same_jeans(away):
+    tracker, jeans = Tracker(SIZE), RED[1]
+    _, time = walk(tracker, 0, [320] * 30, (BLACK[0], jeans))
+    assert walk(tracker, wait(tracker, time, away), [320] * 30, (WHITE[0], jeans))[0] == {2}
+
+
+@pytest.mark.parametrize("gain", [0.8, 0.9, 1.1, 1.2])
+def test_returning_in_dimmer_or_brighter_light(gain):
+    tracker = Tracker(SIZE)
+    _, time = walk(tracker, 0, OUT_LEFT, RED)
+    assert walk(tracker, wait(tracker, time, 8), IN_RIGHT, RED, gain=gain)[0] == {1}
 
 
 def test_without_images_whoever_walks_in_is_new():
@@ -101,6 +116,20 @@ def test_one_part_alone_starts_a_person_and_keeps_the_id(part, others):
             assert getattr(persons[0], part) == pytest.approx(boxes[part][0][:4], abs=8)
 
 
+@pytest.mark.parametrize("others", [{}, {"body": NONE}], ids=["absent", "silent"])
+def test_a_slow_detector_starts_a_person_between_fast_updates(others):
+    tracker, face = Tracker(SIZE), {"face": [parts(320, score=0.75)["face"]]}
+    frames = [tracker.update(n / 30, others | (face if n % 10 == 5 else {})) for n in range(90)]
+    assert all(ids(persons) == [1] for persons in frames[45:])
+
+
+def test_one_strong_false_box_gets_no_id():
+    tracker = Tracker(SIZE)
+    for step in range(30):
+        persons = tracker.update(step / RATE, bodies(*[150, 450][: 1 + (step == 15)], score=0.98))
+    assert [person.id for person in persons] == [1]
+
+
 @pytest.mark.parametrize("face_heights", [3, 5, 10])
 def test_any_proportions_make_one_person(face_heights):
     tracker, face = Tracker(SIZE), 40
@@ -139,11 +168,12 @@ def test_scenes_on_boxes_alone(name, rate):
     assert_one_id_each(Scene(SCENES[name], 6, frame_rate=rate))
 
 
-def test_a_child_who_is_in_front_from_the_start():
+@pytest.mark.parametrize("appears", [0, RATE])
+def test_a_child_who_is_only_ever_in_front(appears):
     tracker = Tracker(SIZE)
-    boxes = {"body": [parts(320)["body"], parts(325, top=230, height=190)["body"]]}
-    for step in range(RATE):
-        persons = tracker.update(step / RATE, boxes)
+    boxes = [parts(320)["body"], parts(325, top=210, height=195)["body"]]
+    for step in range(2 * RATE):
+        persons = tracker.update(step / RATE, {"body": boxes[: 1 + (step >= appears)]})
     assert ids(persons) == [1, 2]
 
 
@@ -187,6 +217,20 @@ def test_a_jolt_of_the_camera_is_read_from_the_boxes():
     assert ids(persons) == [1, 2, 3, 4]
     assert sorted(centre(person.body) for person in persons) == pytest.approx(xs + 120, abs=3)
     assert max(abs(person.velocity[0]) for person in persons) < 20
+
+
+def test_people_who_set_off_together_are_not_a_turning_camera():
+    tracker = Tracker(SIZE)
+    for step in range(90):
+        moved = 5 * max(step - 30, 0)
+        persons = tracker.update(step / 30, bodies(80 + moved, 220 + moved))
+    assert [person.velocity[0] for person in persons] == pytest.approx([150, 150], abs=15)
+
+
+def test_a_pan_with_every_other_image_lost():
+    actors = [Actor([(0, x, 4)], clothes) for x, clothes in zip((-0.8, 1), WARDROBE)]
+    camera = Camera(pan=[(1, 0), (1 + 2 / 3, 60), (2.5, 60), (2.5 + 2 / 3, 0)])
+    assert_one_id_each(Scene(actors, 4, frame_rate=30, camera=camera), images=2)
 
 
 def test_the_demo_has_six_ids_for_six_guests():

@@ -68,6 +68,8 @@ def test_a_bad_box_is_counted_and_changes_nothing(tracker, box, reason):
     [
         ({"time": 0.5}, "time went back"),
         ({"time": NAN}, "finite"),
+        ({"time": None}, "finite"),
+        ({"detections": None}, "must map names to boxes"),
         ({"detections": {"legs": []}}, "unknown detector 'legs'.*face, upper_body, body"),
         ({"detections": {"body": [[1, 2, 3, 4]]}}, "K x 5"),
         ({"detections": {"body": "boxes"}}, "not an array of numbers"),

@@ -48,7 +48,10 @@ def centre(box):
 
 
 def play(scene, detectors=("face", "upper_body", "body"), images=False, turns=False):
-    """Yield each frame of the scene with the tracker's people. `turns` gives it the rotation."""
+    """Yield each frame of the scene with the tracker's people.
+
+    It gets one in so many `images`, and with `turns` the camera's rotation.
+    """
     tracker, renderer = Tracker(scene.camera.image_size), Renderer(scene) if images else None
     matrix, before = scene.camera.matrix, scene.camera.rotation(0)
     for frame in scene.frames():
@@ -56,7 +59,7 @@ def play(scene, detectors=("face", "upper_body", "body"), images=False, turns=Fa
         motion = matrix @ now.T @ before @ np.linalg.inv(matrix) if turns else None
         before = now
         boxes = {part: frame.detections[part] for part in detectors}
-        image = renderer.image(frame.time) if images else None
+        image = renderer.image(frame.time) if images and frame.number % images == 0 else None
         yield frame, tracker.update(frame.time, boxes, image, camera_motion=motion)
 
 

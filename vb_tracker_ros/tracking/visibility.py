@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
+import numpy as np
+
 from vb_tracker_ros.tracking.arrays import Array
 from vb_tracker_ros.tracking.people import People
 
@@ -35,5 +37,7 @@ def observe(people: People, if_visible: Chance, if_not: Chance) -> None:
 
 def time_out(people: People, overdue: Array) -> None:
     """Take those in the mask `overdue` for not visible: some detectors say nothing of nobody."""
+    if not np.count_nonzero(overdue):
+        return
     lost = people.visible * overdue
     people.visible, people.hidden = people.visible - lost, people.hidden + lost

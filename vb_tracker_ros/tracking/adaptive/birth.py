@@ -10,7 +10,7 @@ import numpy as np
 
 from vb_tracker_ros.tracking.adaptive.people import NEVER, AdaptivePeople
 from vb_tracker_ros.tracking.adaptive.problem import AdaptiveProblem
-from vb_tracker_ros.tracking.arrays import Array, between, near_pairs
+from vb_tracker_ros.tracking.arrays import Array, near_pairs
 from vb_tracker_ros.tracking.detections import Detections
 
 _WEAKEST = -1.8  # log-odds under which a box may continue a track but not start one
@@ -21,8 +21,7 @@ _MISS = 1.8  # log-odds against, when a detector that saw the candidate misses i
 _SILENCE = 1.4  # ...and when one stays silent while another finds it
 _MOST_SILENCE = 0.6  # of what the box gave, so that one part alone still starts a person
 _DUPLICATE = 5.0  # log-odds against, for a box that is a known person's over again
-_EDGE_DOUBT = 0.069  # the share of its log-odds that a box loses at the edge, where boxes are poor
-_GIVE_UP = -0.12
+_GIVE_UP = -0.12  # log-odds
 _ALONE = 0.02  # the most overlap of a candidate that nobody else explains
 _CEILING = 4.0  # above `birth_evidence`
 _PATIENCE = 0.28  # seconds without a box, once missed
@@ -84,7 +83,7 @@ def gain(people: AdaptivePeople, problem: AdaptiveProblem, ran: Array, overlap: 
     misses = np.add.reduce(missed * (people.streak[:, :count] != NEVER)) * (1 - found)
     silence = np.minimum(_SILENCE * np.add.reduce(missed) * found, _MOST_SILENCE * np.abs(support))
     against = _MISS * misses + silence
-    return discounted(support, overlap[:count] * found, people.margin[:count]) - against
+    return discounted(support, overlap[:count] * found) - against
 
 
 def frame_weight(elapsed: float) -> float:
@@ -92,10 +91,9 @@ def frame_weight(elapsed: float) -> float:
     return float((min(max(elapsed, _STEP_RANGE[0]), _STEP_RANGE[1]) / _USUAL_STEP) ** _STEP_POWER)
 
 
-def discounted(support: Array, overlap: Array, margin: Array) -> Array:
-    """Take from `support` what a known person explains, and doubt a box at the image's edge."""
-    kept = (1 - overlap) * (1 - _EDGE_DOUBT + _EDGE_DOUBT * between(margin, 0.0, 1.0))
-    return np.minimum(support, support * kept) - _DUPLICATE * overlap
+def discounted(support: Array, overlap: Array) -> Array:
+    """Take from `support` what somebody else's being there already explains."""
+    return support - overlap * (np.maximum(support, 0.0) + _DUPLICATE)
 
 
 def bounded(people: AdaptivePeople, overlap: Array, needed: float) -> Array:

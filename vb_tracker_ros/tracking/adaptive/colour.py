@@ -40,7 +40,6 @@ _SLOPE = 5.5  # log-odds for each factor of e in the distance
 MOST_FOR = 7.2
 _MOST_AGAINST = 5.9  # a person in sight is not lost to a change of light...
 _LOST_DOUBT = 1.2  # ...but after a second unseen in the open, a mismatch counts this much more
-_COVER_DOUBT = 0.05  # the share of the evidence that full cover takes away
 
 _CLEAR_MARGIN = 0.1  # the least margin at which a box shows the whole person
 _CLEAR = 0.51  # the most cover under which a box updates a reference
@@ -137,7 +136,7 @@ def log_odds(
     lost = (away > _AWAY).nonzero()[0]
     if len(lost):
         odds[lost] -= _CLASH * clash(references[lost], seen[lost], part[lost]) * bare[lost] ** 2
-    trust = people.look_weight / (people.look_weight + 1) * (1 - _COVER_DOUBT * people.cover)
+    trust = people.look_weight / (people.look_weight + 1)
     return odds * trust[part, person]
 
 

@@ -19,7 +19,6 @@ from vb_tracker_ros.tracking.people import newcomers
 from vb_tracker_ros.tracking.person import PARTS
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
-_PART_LOG_ODDS = (0.076, -0.15, 0.0)  # detectors of parts are more modest in their scores
 _FIRST_RECALL = (0.5, 0.9, 0.9)  # half of all faces are turned away
 _RECALL_RATE = 1.4  # per second, at which a person's recall follows what the detectors do
 _RECALL_PRIOR = 5.2  # sightings that the detector's general recall counts for
@@ -50,7 +49,7 @@ class AdaptiveModel:
     def configure(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
         self._settings, self._features = settings, settings.features
         self.moves_with_camera = settings.features.camera_motion
-        self._biases = np.take(_PART_LOG_ODDS, self._parts) + [d.score_bias for d in detectors]
+        self._biases = np.array([each.score_bias for each in detectors])
         self._noise.configure(settings, detectors)
 
     def nobody(self) -> AdaptivePeople:
@@ -117,7 +116,7 @@ class AdaptiveModel:
             gain = birth.gain(people, problem, frame.boxes.ran, overlap)
             old += birth.frame_weight(frame.elapsed) * gain
         if len(new):
-            new[:] = birth.discounted(new, overlap[before:], people.margin[before:])
+            new[:] = birth.discounted(new, overlap[before:])
         needed = self._settings.birth_evidence
         people.evidence = birth.bounded(people, overlap, needed)
         return ((people.evidence >= needed) & (people.id == 0) & (people.seen > 0)).nonzero()[0]

@@ -18,7 +18,7 @@ _REACH_DEVIATIONS = 4.0  # ...this many standard deviations
 _DEGREES = 4.2  # of freedom of the Student-t likelihood
 # The t's log density on four axes, from the logarithms of the variances and the widened ones.
 _STUDENT = np.repeat([_DEGREES / 2, -(_DEGREES + 1) / 2], 4)
-_CLUTTER = np.array([2.3, 2.3, 2.3])  # by part: log density of clutter per body, plus the t's norm
+_CLUTTER = 2.3  # log density of clutter in a body's area, plus the t's normaliser
 _SCORE_WEIGHT = 0.95
 _CANDIDATE = -1.9  # log-odds against a candidate for birth, beside a known person
 _NEVER_SURE = 1e-4  # added to the visibility, so that the gone can still be found
@@ -65,7 +65,7 @@ class AdaptiveProblem:
         self.observed[:2], self.observed[2:] = boxes.places[:2], np.log(boxes.places[2:])
         self.variances[:] = noise.box_variances(boxes.detector, boxes.places[2:], log_odds)
         area = self.observed[2] + self.observed[3]
-        self._boxes[8] = area - _CLUTTER[boxes.part] + _SCORE_WEIGHT * log_odds
+        self._boxes[8] = area - _CLUTTER + _SCORE_WEIGHT * log_odds
         self.looks = None
         if frame.image is not None and self.detectors:
             self.looks = colour.describe(frame.image, frame)
@@ -117,12 +117,9 @@ class AdaptiveProblem:
 
     def m(self) -> bool:
         """Move everyone by the shift that known people have in common, if there is one."""
-        if not self._shifts_left:
+        if not (self._shifts_left and self._anyone_swerved):
             return True
-        known = np.sign(self._people.id, dtype=float)
-        together = [np.add.reduce(each.dot(known)).tolist() for each in (self._pull, self._weight)]
-        if all(pull * pull <= _SHIFT_NEEDED * weight for pull, weight, _ in zip(*together, "xy")):
-            return True
+        known = self._people.id > 0
         weight, pull = (each[:, :2].sum(axis=0) * known for each in (self._weight, self._pull))
         sums = np.array((weight, weight * weight, pull, pull * pull)).sum(axis=2)
         shift = [_common_shift(*axis) for axis in sums.T.tolist()]
@@ -141,7 +138,8 @@ class AdaptiveProblem:
         This gives the motion heavy tails, as for someone who stops dead or a camera that jerks.
         """
         excess = self.surprise * self.surprise - _SWERVE
-        if not np.count_nonzero(excess > 0):
+        self._anyone_swerved = bool(np.count_nonzero(excess > 0))
+        if not self._anyone_swerved:
             return
         hits, people = self.evidence.hits, self._people
         excess = np.maximum(excess, 0.0) / (self._weight + 1e-12) * hits[:, None]
