@@ -24,15 +24,14 @@ _COVER_MISSES = 0.34  # the share of that chance which full cover takes away
 # the left and to the right, and how much shows above the bottom and below the top.
 _EDGES = np.array([[2.0, 0, 0], [-2, 0, 0], [0, -1, 0], [0, 1, 1]])
 _EDGE_SHIFTS = np.array([-1.0, -1, -0.5, 0])[:, None]
-_CLEAR_MARGIN = 1.2  # below it a person is leaving, and 2 further out they have left
+_LEAVING = 1.2  # below this margin a person is leaving, and 2 further out they have left
 
 _CORNERS_AND_CENTRE = np.vstack([TO_CORNERS[BODY], [1, 0, 0, 0], [0, 1, 0, 0.5]])
 _INSIDE_WEIGHT = 3.2  # of lying inside another's box, against 1 for matching it
 _SAME_HEAD = 0.26  # of the other's height: a box that starts lower may be a child in front
-_STEEP = 4
+_STEEP = 4  # the power by which that doubt sets in
 _RIVAL = 2.0  # log-odds from which a candidate counts as known to a weaker one
-_HEAD_REACH = np.array([0.45, 0.58])[:, None]  # in widths: a part there, that the other lacks...
-_MISSING_PART = 1.0  # ...is this surely the other's
+_HEAD_REACH = np.array([0.45, 0.58])[:, None]  # widths: a part there that one lacks is theirs
 
 _LOST_AT = 0.28  # body widths of uncertainty at which the reported box is as likely wrong as right
 
@@ -49,7 +48,7 @@ def predict(people: AdaptivePeople, elapsed: float) -> None:
     """Take the hidden Markov model's step, over `elapsed` seconds."""
     causes = np.empty((3, len(people)))
     causes[0], causes[1] = 1.0, people.cover
-    causes[2] = between(0.5 * (_CLEAR_MARGIN - people.margin), 0.0, 1.0)
+    causes[2] = between(0.5 * (_LEAVING - people.margin), 0.0, 1.0)
     stays = np.exp((_RATES * -elapsed).dot(causes))
     people.mean[VELOCITY] *= np.exp(-_BRAKE * elapsed * people.pinned)
     visibility.transition(people, stays[0], stays[1], stays[2], stays[3])
@@ -105,7 +104,7 @@ def survey(people: AdaptivePeople, occlusion: bool) -> Array:
         alike = (match**2 + _INSIDE_WEIGHT * inside**2 / (1 + drop**_STEEP)) / (1 + _INSIDE_WEIGHT)
         apart = (apart / (width * _HEAD_REACH)) ** 2
         lacks = people.seen[front] & people.seen[back] == 0
-        alike = np.maximum(alike, _MISSING_PART * lacks / (1 + (apart[0] + apart[1]) ** 2))
+        alike = np.maximum(alike, lacks / (1 + (apart[0] + apart[1]) ** 2))
         ahead = people.evidence[front] > np.maximum(people.evidence[back], _RIVAL)
         np.maximum.at(overlap, back, visible * alike * (known | ahead))
     return overlap

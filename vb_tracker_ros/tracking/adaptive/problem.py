@@ -24,7 +24,7 @@ _CANDIDATE = -1.9  # log-odds against a candidate for birth, beside a known pers
 _NEVER_SURE = 1e-4  # added to the visibility, so that the gone can still be found
 _TEMPERING = 0.84  # the axes' errors are less independent than the model says
 _NEGLIGIBLE = -5.0  # log weight
-_ROUNDS = 4  # of belief propagation; more change no score
+_ROUNDS = 4  # of belief propagation: rivals for a box are a few neighbours
 
 _SHIFT_NEEDED = 20.0  # squared standard deviations before a common shift is put down to the camera
 _JOLT, _JOLT_RATE = 0.025, 0.5  # image widths, and a second: less is people setting off together

@@ -56,22 +56,28 @@ def log_odds(
     if not people.look_weight[:, row].any():
         return by_place
 
-    boxes = np.minimum(people.look_weight[:, row, None], _ENOUGH_BOXES)
-    weight = np.minimum(dormant.look_weight, boxes) * _PART_WEIGHTS
-    compared = weight.any(axis=0)
-    weight /= weight.sum(axis=0) + 1e-9
-    cosines = dormant.looks.swapaxes(0, 1) @ colour.relit(people.looks[row])
-    distance = colour.distance((weight[:, :, None] * cosines).sum(axis=0), stretch)
-    alike = (_SLOPE * np.log(_EVEN_DISTANCE / distance) - _RELIT * (colour.GAINS != 1)).max(axis=1)
+    likelier = max(_NEVER_LEFT - _NEVER_LEFT_CROWD * crowd, 0.0) * lingers * np.exp(-away / _VISIT)
+    anywhere = _ANYWHERE + likelier - np.log(max(len(dormant) / _FEW_SLEEPERS, 1.0))
+    weight, alike = _resemblance(people, row, dormant, stretch)
     vivid = np.minimum(colour.vividness(people.looks[row]).dot(weight) / _VIVID, 1.0)
-    anywhere = _ANYWHERE + _LIKELIER * np.maximum(stayed, vivid)
-    anywhere += max(_NEVER_LEFT - _NEVER_LEFT_CROWD * crowd, 0.0) * lingers * np.exp(-away / _VISIT)
-    anywhere -= np.log(max(len(dormant) / _FEW_SLEEPERS, 1.0))
-    by_colour = np.maximum(by_place, anywhere) + alike
+    by_colour = np.maximum(by_place, anywhere + _LIKELIER * np.maximum(stayed, vivid)) + alike
     likely = (by_colour > _DOUBTFUL[0]).nonzero()[0]
     clash = colour.clash(dormant.looks[likely], people.looks[row], np.arange(len(weight)))
     by_colour[likely] -= _CLASH * (clash * weight.T[likely]).sum(axis=1)
-    return np.where(compared, by_colour, by_place)
+    return np.where(weight.any(axis=0), by_colour, by_place)
+
+
+def _resemblance(
+    people: AdaptivePeople, row: int, dormant: AdaptivePeople, stretch: float
+) -> tuple[Array, Array]:
+    """Return the weights of the parts that can be compared (3 x N), and the log-odds they give."""
+    boxes = np.minimum(people.look_weight[:, row, None], _ENOUGH_BOXES)
+    weight = np.minimum(dormant.look_weight, boxes) * _PART_WEIGHTS
+    weight /= weight.sum(axis=0) + 1e-9
+    cosines = dormant.looks.swapaxes(0, 1) @ colour.relit(people.looks[row])
+    distance = colour.distance((weight[:, :, None] * cosines).sum(axis=0), stretch)
+    alike = _SLOPE * np.log(_EVEN_DISTANCE / distance) - _RELIT * (colour.GAINS != 1)
+    return weight, alike.max(axis=1)
 
 
 def hesitates(people: AdaptivePeople, row: int, odds: float, time: float) -> bool:
