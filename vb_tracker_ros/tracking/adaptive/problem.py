@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from vb_tracker_ros.tracking import assignment
@@ -123,7 +125,7 @@ class AdaptiveProblem:
         weight, pull = (each[:, :2].sum(axis=0) * known for each in (self._weight, self._pull))
         sums = np.array((weight, weight * weight, pull, pull * pull)).sum(axis=2)
         shift = [_common_shift(*axis) for axis in sums.T.tolist()]
-        if np.hypot(*shift) < self._frame.size[0] * max(_JOLT, _JOLT_RATE * self._frame.elapsed):
+        if math.hypot(*shift) < self._frame.size[0] * max(_JOLT, _JOLT_RATE * self._frame.elapsed):
             return True
         self._shifts_left -= 1
         self.prior.mean[VALUE, :2] += np.array(shift)[:, None]
