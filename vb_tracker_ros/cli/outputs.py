@@ -131,12 +131,13 @@ def _timeline(path: Path, title: str) -> Iterator[Write]:
 
     rows: list[tuple[float, int, float]] = []
     start: int | None = None
+    label = ""
 
     def write(step: Step) -> None:
-        nonlocal start
-        start = step.time if start is None else start
+        nonlocal start, label
+        start, label = step.time if start is None else start, step.result.label
         seconds = (step.time - start) / 1e9
         rows.extend((seconds, person.id, person.visibility) for person in step.result.persons)
 
     yield write
-    draw_visibility(path, np.array(rows).reshape(-1, 3), title)
+    draw_visibility(path, np.array(rows).reshape(-1, 3), f"{title} ({label})" if label else title)
