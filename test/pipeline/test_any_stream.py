@@ -64,6 +64,13 @@ def test_no_interleaving_of_topics_nor_order_of_boxes_changes_the_tracks(order, 
     assert Run(interleaved).tracks == Run(sent).tracks
 
 
+def test_a_stamp_that_comes_twice_with_another_between_makes_one_frame():
+    sent = [Sent(BODY, stamp, 0.0, boxes_at(0)["body"]) for stamp in (0.0, 0.1, 0.2, 0.1, 0.3)]
+    run = Run(sent)
+    assert run.seconds == [0.0, 0.1, 0.2, 0.3]
+    assert run.summary["body"]["dropped: duplicate"] == 1
+
+
 def test_memory_levels_off_however_odd_the_inputs():
     def size_after(frames):
         sent = []

@@ -113,6 +113,8 @@ class Aligner:
         for stream in self._detectors.values():
             on_time = bool(stream.queue) and stream.queue[0].stamp <= stamp + tolerance
             item = stream.queue.pop(0) if on_time else None
+            while stream.queue and stream.queue[0].stamp <= stamp:  # or two frames would have it
+                stream.queue.pop(0).source.drop("duplicate")
             self._record(stream, item, stamp, arrival)
             late, stream.late = stream.late, None
             if item:
