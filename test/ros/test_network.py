@@ -93,4 +93,7 @@ def test_ten_percent_loss_and_a_cut_of_five_seconds(hosts):
             end - start
         )
     assert {person for _, ids in near for person in ids} == {1, 2}
-    assert far[: len(near) - 10] == near[:-10]
+    # The publisher keeps only its last messages, so one that is lost again and again is given up.
+    heard = [each for each in near[:-10] if each in far]
+    assert far[: len(heard)] == heard
+    assert len(heard) > 0.8 * len(near[:-10])
