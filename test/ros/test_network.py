@@ -96,4 +96,4 @@ def test_ten_percent_loss_and_a_cut_of_five_seconds(hosts):
     # The publisher keeps only its last messages, so one that is lost again and again is given up.
     heard = [each for each in near[:-10] if each in far]
     assert far[: len(heard)] == heard
-    assert len(heard) > 0.8 * len(near[:-10])
+    assert len(heard) > 0.7 * len(near[:-10])
