@@ -127,10 +127,15 @@ def measure(feed: Feed, seconds: int, calibrated: bool) -> list[Cost]:
     """Feed the bare node and the tracker half a frame apart, so that both meet the same machine."""
     with contextlib.ExitStack() as stack:
         peer, subjects = stack.enter_context(Peer(unique_namespace())), []
+        # Cores differ in speed, so both nodes get the same one; they inherit it from this thread.
+        cores = os.sched_getaffinity(0)
+        stack.callback(os.sched_setaffinity, 0, cores)
+        os.sched_setaffinity(0, {max(cores)})
         for command in (_BARE_NODE, ()):
             namespace = unique_namespace()
             node = stack.enter_context(NodeProcess(namespace, command=command))
             subjects.append(Subject(node, namespace, peer, feed.frame(0, calibrated)))
+        os.sched_setaffinity(0, {min(cores)})
         peer.wait_for(peer.is_connected)
         start = time.monotonic()
         for number in range((_WARM_UP + seconds) * RATE):
