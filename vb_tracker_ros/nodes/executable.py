@@ -11,6 +11,7 @@ from vb_tracker_ros.declaration import SettingError
 from vb_tracker_ros.errors import UserError
 
 _SIGNAL_CHECK = 0.25  # seconds; Python sees a signal only when the executor wakes
+_FEW_IMAGES = 3 * 2**20  # bytes, at 640x480; the heap then keeps up to twice this spare
 
 
 def run(
@@ -29,6 +30,9 @@ def run(
         signal.signal(number, lambda number, frame: stops.append(number))
     # The matrices are small: more threads only spin on the detectors' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # glibc gives an image's memory back to the system and faults it in again for the next, unless
+    # it has once freed a larger block (see M_MMAP_THRESHOLD in mallopt(3)).
+    bytes(_FEW_IMAGES)
 
     import rclpy
     from rclpy.clock import Clock, ClockType
