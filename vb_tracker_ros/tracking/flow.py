@@ -31,9 +31,7 @@ _TOLERANCE = 0.5  # thumbnail pixels between a point's flow and the common motio
 _PERSPECTIVE = 0.2  # ...and this share of a large shift, which moves the edges more than the middle
 _EDGE = 20  # grey levels between neighbouring pixels that make an edge
 _CHANGE = 8  # grey levels that sensor noise does not reach
-_MIN_EDGES = (
-    50  # on every other row; a wall with fewer looks the same whether the camera turns or not
-)
+_MIN_EDGES = 50  # on every other row; a barer wall looks the same whether the camera turns or not
 _STILL_SHARE = 0.7  # of the edges, unchanged when only people move
 
 

@@ -141,7 +141,7 @@ def log_odds(
 
 
 def is_clear(people: AdaptivePeople) -> Array:
-    """Return who is in full view."""
+    """Return who is clear of the edge, and not mostly covered."""
     return (people.cover < _CLEAR) & (people.margin > _CLEAR_MARGIN)
 
 
@@ -167,7 +167,7 @@ def relit(looks: Array) -> Array:
 
 
 def learn(people: AdaptivePeople, person: Array, box: Array, looks: Looks, frame: Frame) -> None:
-    """Move each `person`'s reference towards their `box`, if they are in full view."""
+    """Move each `person`'s reference towards their `box`, if the look at them is clear."""
     part = frame.boxes.part[box]
     before = people.look_weight[part, person]
     weight = np.where(is_clear(people)[person], 1.0, POOR_WEIGHT * (before < 1))
