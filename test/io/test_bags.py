@@ -79,22 +79,70 @@ def test_a_cut_anywhere_never_gives_a_wrong_message(tmp_path, storage):
             assert bag.damaged and found == expected[: len(found)], size
 
 
-def test_mcap_without_an_index_is_read_in_the_order_of_writing(tmp_path, caplog):
-    def entry(opcode, numbers, *texts):
-        content = numbers + b"".join(struct.pack("<I", len(t)) + t.encode() for t in texts)
-        return struct.pack("<BQ", opcode, len(content)) + content
+def entry(opcode, numbers, *texts):
+    """An MCAP record."""
+    content = numbers + b"".join(struct.pack("<I", len(text)) + text for text in texts)
+    return struct.pack("<BQ", opcode, len(content)) + content
 
-    magic, order = b"\x89MCAP0\r\n", [1, 3, 2, 4]
-    entries = [
-        entry(1, b"", "ros2", "fastwrite"),
-        entry(3, struct.pack("<H", 1), TYPE, "ros2msg", ""),
-        entry(4, struct.pack("<HH", 1, 1), TOPIC, "cdr", ""),
-        *(entry(5, struct.pack("<HIQQ", 1, 0, n, n) + numbered(n)) for n in order),
-        entry(15, bytes(4)),
-        entry(2, bytes(20)),
-    ]
-    (tmp_path / "x.mcap").write_bytes(magic + b"".join(entries) + magic)
-    assert numbers_in(tmp_path / "x.mcap") == order and not caplog.records
+
+SCHEMA = entry(3, struct.pack("<H", 1), TYPE.encode(), b"ros2msg", b"")
+CHANNEL = entry(4, struct.pack("<HH", 1, 1), TOPIC.encode(), b"cdr", b"")
+
+
+def message_entries(numbers):
+    return b"".join(entry(5, struct.pack("<HIQQ", 1, 0, n, n) + numbered(n)) for n in numbers)
+
+
+def mcap_head(profile=b"ros2"):
+    return b"\x89MCAP0\r\n" + entry(1, b"", profile, b"another writer")
+
+
+def save_mcap(path, start, summary=b""):
+    data = start + entry(15, bytes(4))
+    footer = entry(2, struct.pack("<QQI", len(data) if summary else 0, 0, 0))
+    path.write_bytes(data + summary + footer + start[:8])
+    return path
+
+
+def test_mcap_without_an_index_is_read_in_the_order_of_writing(tmp_path, caplog):
+    order = [1, 3, 2, 4]
+    file = save_mcap(tmp_path / "x.mcap", mcap_head() + SCHEMA + CHANNEL + message_entries(order))
+    assert numbers_in(file) == order and not caplog.records
+
+
+def test_mcap_with_an_index_of_chunks_but_not_of_messages(tmp_path, caplog):
+    inner, head = SCHEMA + CHANNEL + message_entries([1, 2]), mcap_head()
+    size = len(inner)
+    chunk = entry(6, struct.pack("<QQQIIQ", 1, 2, size, 0, 0, size) + inner)
+    index = entry(8, struct.pack("<QQQQIQIQQ", 1, 2, len(head), len(chunk), 0, 0, 0, size, size))
+    file = save_mcap(tmp_path / "x.mcap", head + chunk, SCHEMA + CHANNEL + index)
+    assert numbers_in(file) == [1, 2] and not caplog.records
+
+
+@pytest.mark.parametrize(
+    ("profile", "encoding"), [(b"ros2", b"unknown"), (b"ros2", b"protobuf"), (b"", b"ros2msg")]
+)
+def test_mcap_with_foreign_parts_is_not_damaged(tmp_path, profile, encoding, caplog):
+    foreign = entry(3, struct.pack("<H", 2), b"Log", encoding, b"\xff" * (encoding == b"protobuf"))
+    foreign += entry(4, struct.pack("<HH", 2, 2), b"/log", b"", b"")
+    start = mcap_head(profile) + foreign + SCHEMA + CHANNEL + message_entries([1, 2])
+    assert numbers_in(save_mcap(tmp_path / "x.mcap", start)) == [1, 2] and not caplog.records
+    save_mcap(tmp_path / "x.mcap", start + bytes(40) + message_entries([3]))
+    assert numbers_in(tmp_path / "x.mcap") == [1, 2] and "damaged" in caplog.text
+
+
+def test_a_database_with_an_unknown_definition_is_not_damaged(tmp_path, caplog):
+    file = record(tmp_path / "bag", numbers=[0, 1])
+    with contextlib.closing(sqlite3.connect(file)) as database:
+        database.executescript("UPDATE message_definitions SET encoding = 'unknown';")
+    assert numbers_in(file) == [0, 1] and not caplog.records
+
+
+def test_a_file_that_was_being_compressed_is_read_once(tmp_path):
+    packed = record(tmp_path / "packed", compression=FILE, numbers=[0, 1])
+    packed.rename(record(tmp_path / "bag", numbers=[0, 1]).with_suffix(".db3.zstd"))
+    (tmp_path / "bag" / "metadata.yaml").unlink()
+    assert numbers_in(tmp_path / "bag") == [0, 1]
 
 
 @pytest.mark.parametrize("metadata", ["listed", "empty", "absent"])

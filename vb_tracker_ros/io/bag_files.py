@@ -22,8 +22,6 @@ from vb_tracker_ros.io.salvage import Channel
 from vb_tracker_ros.io.text import MEGABYTE, read_text
 
 _MAX_METADATA_BYTES = 16 * MEGABYTE  # a few hundred bytes for each topic and each split
-_PAGE_SIZE = slice(16, 18)  # in SQLite's header, where 1 stands for the largest
-_LARGEST_PAGE = 2**16
 _log = logging.getLogger(__name__)
 
 
@@ -41,6 +39,10 @@ def bag_files(path: Path) -> list[Path]:
             _log.warning("%s lacks %s; reading the rest", path, ", ".join(missing))
         return present
     if found := storage_files(path):
+        # A recorder that was killed while it compressed FILE leaves it beside half a FILE.zstd.
+        found = [
+            file for file in found if file.suffix != ".zstd" or file.with_suffix("") not in found
+        ]
         return sorted(found, key=lambda file: [int(n) for n in re.findall("[0-9]+", file.name)])
     raise UserError(f"{path} has no .mcap or .db3 file")
 
@@ -63,15 +65,19 @@ class BagFile:
         self._path = _plain_file(path, scratch)
         self.damaged = self._indexed = False
         self.counts: collections.Counter[Channel] = collections.Counter()
-        try:
-            with Reader(self._path) as reader:
-                # rosbags stops at the first late message in MCAP that has no index of chunks.
-                self._indexed = bool(getattr(reader.storage, "chunks", True))
-                for each in reader.connections:
-                    self.counts[Channel(each.topic, each.msgtype, each.msgdef)] += each.msgcount
-        except Exception:  # damage surfaces as any of the errors of rosbags, SQLite and struct
-            self.damaged = True
-            self.counts.update(channel for channel, _, _ in salvage.salvage(self._path))
+        # Damage surfaces as any of the errors of rosbags, SQLite and struct. So does a sound file
+        # with one topic that rosbags has no use for, such as one whose definition is "unknown".
+        with contextlib.suppress(Exception), Reader(self._path) as reader:
+            # rosbags skips MCAP's chunks that have no index of messages, and without an index of
+            # chunks it stops at the first late message.
+            chunks = getattr(reader.storage, "chunks", None)
+            self._indexed = chunks is None or any(each.message_index_offsets for each in chunks)
+            for each in reader.connections:
+                self.counts[Channel(each.topic, each.msgtype, each.msgdef)] += each.msgcount
+        if not self._indexed and not self.counts.total():
+            counts, whole = salvage.survey(self._path)
+            self.counts.update(counts)
+            self.damaged = not whole
 
     def messages(self, topics: Collection[str]) -> Iterator[tuple[str, int, bytes]]:
         """Yield topic, time and bytes, in the order of recording."""
@@ -119,8 +125,7 @@ def _plain_file(path: Path, scratch: Path) -> Path:
 
 def _plain_database(source: Path, head: bytes, plain: Path) -> Path:
     """Link to the database, or mend a copy: the user's file is never written to."""
-    page_size = int.from_bytes(head[_PAGE_SIZE], "big")
-    page_size = page_size if page_size > 1 else _LARGEST_PAGE
+    page_size = salvage.page_size(head)
     size = source.stat().st_size
     journal = source.with_name(source.name + "-wal")
     has_journal = journal.is_file() and journal.stat().st_size
@@ -138,4 +143,4 @@ def _plain_database(source: Path, head: bytes, plain: Path) -> Path:
 
 def _head(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(_PAGE_SIZE.stop)
+        return file.read(salvage.SQLITE_HEAD_SIZE)

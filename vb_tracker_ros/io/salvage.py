@@ -1,4 +1,4 @@
-"""What can still be read of a bag file that was cut short.
+"""What can still be read of a bag file that was cut short, or that `rosbags` refuses.
 
 `rosbags` needs the index at the end of a file, which a recorder that lost power never wrote.
 These readers go through from the start instead, and stop at the first damage.
@@ -6,6 +6,7 @@ These readers go through from the start instead, and stop at the first damage.
 
 from __future__ import annotations
 
+import collections
 import contextlib
 import io
 import sqlite3
@@ -26,7 +27,11 @@ else:
 MCAP_MAGIC = b"\x89MCAP0\r\n"
 SQLITE_MAGIC = b"SQLite format 3\0"
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+SQLITE_HEAD_SIZE = 100
 
+_PAGE_SIZE = slice(16, 18)  # in SQLite's header, where 1 stands for the largest
+_PAGE_COUNT = slice(28, 32)
+_LARGEST_PAGE = 2**16
 _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 0x03, 0x04, 0x05, 0x06, 0x0F  # MCAP's opcodes
 _RECORD_HEAD = struct.Struct("<BQ")  # opcode, length
 _MESSAGE_HEAD = struct.Struct("<HIQQ")  # channel, sequence, log time, publish time
@@ -52,7 +57,23 @@ Record = tuple[Channel, int, bytes]
 def salvage(path: Path) -> Iterator[Record]:
     """Yield channel, time and bytes of each whole message in an .mcap or .db3 file."""
     with contextlib.suppress(*_DAMAGE):
-        yield from _from_mcap(path) if path.suffix == ".mcap" else _from_sqlite(path)
+        yield from _messages(path)
+
+
+def survey(path: Path) -> tuple[collections.Counter[Channel], bool]:
+    """Count what `salvage` yields, and tell whether the file is whole."""
+    counts: collections.Counter[Channel] = collections.Counter()
+    try:
+        counts.update(channel for channel, _, _ in _messages(path))
+    except _DAMAGE:
+        return counts, False
+    return counts, _has_its_end(path)
+
+
+def page_size(head: bytes) -> int:
+    """The size of a database's pages, from its first bytes."""
+    size = int.from_bytes(head[_PAGE_SIZE], "big")
+    return size if size > 1 else _LARGEST_PAGE
 
 
 def unpack_file(source: Path, target: Path) -> None:
@@ -71,6 +92,20 @@ def unpack_message(data: bytes) -> bytes:
     return data
 
 
+def _messages(path: Path) -> Iterator[Record]:
+    return _from_mcap(path) if path.suffix == ".mcap" else _from_sqlite(path)
+
+
+def _has_its_end(path: Path) -> bool:
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        if path.suffix == ".mcap":
+            file.seek(max(size - len(MCAP_MAGIC), len(MCAP_MAGIC)))
+            return file.read() == MCAP_MAGIC
+        head = file.read(SQLITE_HEAD_SIZE)
+    return size == page_size(head) * int.from_bytes(head[_PAGE_COUNT], "big")
+
+
 def _from_mcap(path: Path) -> Iterator[Record]:
     schemas: dict[int, tuple[str, MessageDefinition]] = {0: ("", _NO_DEFINITION)}
     channels: dict[int, Channel] = {}
@@ -78,9 +113,10 @@ def _from_mcap(path: Path) -> Iterator[Record]:
         file.seek(len(MCAP_MAGIC))
         for opcode, record in _records(file):
             if opcode == _SCHEMA:
-                key, name, encoding, text = _uint16(record), *(_string(record) for _ in range(3))
-                form = _FORMATS.get(encoding, MessageDefinitionFormat.NONE)
-                schemas[key] = name, MessageDefinition(form, text)
+                key, name, encoding = _uint16(record), _string(record), _string(record)
+                schemas[key] = name, _NO_DEFINITION
+                if encoding in _FORMATS:  # another, such as Protobuf's, need not even be text
+                    schemas[key] = name, MessageDefinition(_FORMATS[encoding], _string(record))
             elif opcode == _CHANNEL:
                 key, schema = _uint16(record), _uint16(record)
                 channels[key] = Channel(_string(record), *schemas[schema])
@@ -93,13 +129,17 @@ def _records(file: BinaryIO, in_chunk: bool = False) -> Iterator[tuple[int, Bina
     """Whole records, those inside chunks too, even inside a chunk that is itself cut short."""
     while head := file.read(_RECORD_HEAD.size):
         opcode, length = _RECORD_HEAD.unpack(head)
-        if opcode in (0, _DATA_END) or length > _MAX_UNPACKED:
+        if opcode == _DATA_END:
             return
+        if not opcode or length > _MAX_UNPACKED:
+            raise ValueError("not a record")
         content = file.read(length)
         if opcode == _CHUNK and not in_chunk:
             yield from _records(_unpack_chunk(io.BytesIO(content)), in_chunk=True)
         elif len(content) == length:
             yield opcode, io.BytesIO(content)
+        else:
+            raise ValueError("half a record")
 
 
 def _unpack_chunk(chunk: BinaryIO) -> BinaryIO:
@@ -124,11 +164,12 @@ def _from_sqlite(path: Path) -> Iterator[Record]:
     with contextlib.closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
         database.execute("PRAGMA writable_schema=ON")  # or SQLite refuses a short file outright
         definitions = {}
-        with contextlib.suppress(sqlite3.Error, KeyError):  # Humble has no such table
+        with contextlib.suppress(sqlite3.Error):  # Humble has no such table
             for name, encoding, text in database.execute(
                 "SELECT topic_type, encoding, encoded_message_definition FROM message_definitions"
             ):
-                definitions[name] = MessageDefinition(_FORMATS[encoding], text)
+                if encoding in _FORMATS:
+                    definitions[name] = MessageDefinition(_FORMATS[encoding], text)
         channels = {
             key: Channel(topic, name, definitions.get(name, _NO_DEFINITION))
             for key, topic, name in database.execute("SELECT id, name, type FROM topics")
@@ -137,5 +178,5 @@ def _from_sqlite(path: Path) -> Iterator[Record]:
             "SELECT topic_id, timestamp, data FROM messages ORDER BY id"
         ):
             if not isinstance(time, int) or not isinstance(data, bytes):
-                return
+                raise ValueError("not a message")
             yield channels[key], time, data
