@@ -117,3 +117,14 @@ def test_unstamped_messages_keep_their_order_in_the_output(succeeds, pair):
     assert "2 people in 30 frames" in succeeds("track unstamped -o out")
     stamps = [(each.header.stamp.sec, each.header.stamp.nanosec) for each in published("out")]
     assert stamps == sorted(set(stamps))
+
+
+def test_a_short_loop_keeps_its_pace_in_the_output(succeeds):
+    with BagReader(Path("bag")) as old, new_bag(Path("looped")) as new:
+        for lap in range(2):
+            for topic, time, data in old.raw(["/detections/body"]):
+                new.write_raw(topic, old.topics[topic].type, time + lap * 3 * 10**9, data)
+    assert "in 60 frames" in succeeds("track looped -o out")
+    with BagReader(Path("out")) as bag:
+        times = [time for _, time, _ in bag.raw(["/tracked_persons"])]
+    assert np.median(np.diff(times[30:])) == pytest.approx(1e8)

@@ -55,12 +55,13 @@ def _steps(
 
     total = sum(bag.topics[topic].messages for topic in topics)
     with console.progress(bag.messages(topics), total, "messages") as messages:
-        published = 0
+        due = published = 0
         for result in pipeline.replay(arrivals()):
             frame += result.reported
             # Stamps may be zero, go back or follow another clock; a bag's own times may not.
-            is_near = abs(result.stamp - now) < _SAME_CLOCK
-            published = max(published + 1, result.stamp if is_near else now)
+            is_usable = abs(result.stamp - now) < _SAME_CLOCK and result.stamp >= due
+            due = result.stamp if is_usable else now
+            published = max(published + 1, due)
             yield Step(frame, published, result)
     if not frame:
         raise UserError(f"{bag.path} has no detections that could be read")
