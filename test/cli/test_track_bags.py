@@ -92,9 +92,37 @@ def test_other_topics_are_listed_and_can_be_configured(succeeds, fails):
     assert "warning" not in succeeds("track other -o r.txt --config c.yaml")
 
 
+@pytest.mark.parametrize("name", ["/cam/rgb/compressed", "/cam/image_compressed"])
+def test_the_image_topic_that_the_hint_names_can_be_set(succeeds, name):
+    rewrite("other", lambda topic: [name if topic == "/image/compressed" else topic])
+    assert f"to use {name}, set topics.image" in succeeds("track other -o r.txt")
+    Path("c.yaml").write_text(f"/**:\n  ros__parameters:\n    topics.image: {name}\n")
+    assert "warning" not in succeeds("track other -o r.txt --config c.yaml --video other.avi")
+    succeeds("track bag -o r.txt --video bag.avi")
+    assert Path("other.avi").read_bytes() == Path("bag.avi").read_bytes()
+
+
+def test_a_configured_topic_that_the_bag_lacks_is_pointed_out(succeeds):
+    names = {"/detections/face": "/faces", "/camera_info": "/cam/camera_info"}
+    rewrite("other", lambda topic: [names.get(topic, topic)])
+    Path("c.yaml").write_text("/**:\n  ros__parameters:\n    detector.face.topic: /face\n")
+    said = succeeds("track other -o out --config c.yaml")
+    assert "other has no messages on /face; it has" in said and "/faces" in said
+    assert "to use /cam/camera_info, set topics.camera_info" in said
+
+
+def test_the_settings_of_another_namespace_do_not_apply(succeeds):
+    section = "{}:\n  ros__parameters:\n    detector.body.min_score: {}\n"
+    Path("c.yaml").write_text(section.format("/**", 0) + section.format("/front/vb_tracker", 9))
+    for name in ("front", "rear"):
+        rewrite(name, lambda topic, name=name: [f"/{name}{topic}"] * ("/body" in topic))
+    assert "0 people" in succeeds("track front -o r.txt --config c.yaml")
+    assert "2 people" in succeeds("track rear -o r.txt --config c.yaml")
+
+
 def test_a_topic_of_the_wrong_type_is_pointed_out(succeeds):
-    rewrite("odd", lambda topic: ["/image" if topic == "/image/compressed" else topic])
-    assert "/image is ignored: it is a sensor_msgs/msg/Compr" in succeeds("track odd -o r.txt")
+    rewrite("odd", lambda topic: ["/depth" if topic == "/image/compressed" else topic])
+    assert "/depth is ignored: it is a sensor_msgs/msg/Compr" in succeeds("track odd -o r.txt")
 
 
 def test_a_truncated_bag_gives_the_start_of_the_tracks(succeeds, fails, pair):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import logging
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Collection, Generator, Iterator, Mapping
 from typing import Any
 
 from vb_tracker_ros.cli import console
@@ -18,6 +18,7 @@ from vb_tracker_ros.pipeline.pipeline import Pipeline
 from vb_tracker_ros.pipeline.stamps import SECOND
 
 _PICTURES = (Kind.IMAGE, Kind.COMPRESSED)
+_PACKED = "/compressed"
 _MAX_LISTED = 40  # topics in one message; a whole robot can have hundreds
 _SAME_CLOCK = 10 * SECOND  # stamps this near to the time of recording follow the recorder's clock
 _log = logging.getLogger(__name__)
@@ -31,12 +32,16 @@ def open_bag(args: argparse.Namespace) -> Iterator[Source]:
             "--detections and the built-in detectors are for folders and videos; "
             "for a bag, name the topics in --config, as detector.NAME.topic"
         )
-    config = checked_config(chosen_parameters(args))
-    inputs = config.inputs()
+    config = checked_config(chosen_parameters(args, args.namespace))
     with BagReader(args.input) as bag:
-        namespace = _namespace(bag, inputs, args.namespace)
+        namespace = _namespace(bag, config.inputs(), args.namespace)
+        # As the node there would, take no other's settings. A pipe cannot be read again.
+        if namespace and args.namespace is None and args.config and args.config.is_file():
+            config = checked_config(chosen_parameters(args, namespace))
+            _namespace(bag, config.inputs(), namespace)
+        inputs = config.inputs()
         topics = _topics(bag, inputs, namespace)
-        _warn_of_unused(bag, inputs, topics, namespace, config.pipeline.use_images)
+        _warn_of_unused(bag, inputs, topics, namespace, config.pipeline.use_images or args.video)
         pipeline = new_pipeline(config)
         files = [args.input, *own_files(args.input)]
         yield Source(args.input.name, pipeline, _steps(bag, topics, pipeline), files, namespace)
@@ -75,6 +80,9 @@ def _topics(bag: BagReader, inputs: Mapping[str, Kind], namespace: str) -> dict[
     topics = {}
     for topic, (type_name, count) in bag.topics.items():
         name = (own_tf | wanted).get(_resolved(topic, ""))
+        if name and type_name in Kind.COMPRESSED.types and f"{topic}{_PACKED}" not in bag.topics:
+            # The node can be remapped to a compressed topic of any name; here the config does that.
+            name = name + _PACKED if name + _PACKED in inputs else name
         if name and count and type_name in inputs[name].types:
             topics[topic] = name
     return topics
@@ -117,15 +125,28 @@ def _warn_of_unused(
     """Point out what the user probably meant to be read."""
     expected = {_resolved(name, namespace): kind for name, kind in inputs.items()}
     for topic, (type_name, _) in bag.topics.items():
-        if topic in expected and type_name not in expected[topic].types:
+        if topic in expected and topic not in topics and type_name not in expected[topic].types:
             wanted = expected[topic].types[0]
             _log.warning("%s is ignored: it is a %s, not a %s", topic, type_name, wanted)
-    if uses_images and not any(inputs[name] in _PICTURES for name in topics.values()):
-        types = [name for kind in _PICTURES for name in kind.types]
-        others = [t for t, held in bag.topics.items() if held.type in types and t not in expected]
-        if others:
-            names = ", ".join(others[:_MAX_LISTED])
-            _log.warning("tracking without images; to use %s, set topics.image in --config", names)
+
+    def unread(kinds: Collection[Kind]) -> str:
+        types = [name for kind in kinds for name in kind.types]
+        others = [t for t, held in bag.topics.items() if held.type in types and held.messages]
+        return ", ".join([t for t in others if t not in topics and t not in expected][:_MAX_LISTED])
+
+    usual = checked_config({}).inputs()  # any of these may be absent
+    for name, kind in inputs.items():
+        is_missing = name not in usual and name not in topics.values()
+        if is_missing and kind in (Kind.DETECTIONS, Kind.DEPTH):
+            others = f"; it has {names}" if (names := unread([kind])) else ""
+            _log.warning("%s has no messages on %s%s", bag.path, _resolved(name, namespace), others)
+    read = {inputs[name] for name in topics.values()}
+    if uses_images and read.isdisjoint(_PICTURES) and (names := unread(_PICTURES)):
+        _log.warning("tracking without images; to use %s, set topics.image in --config", names)
+    if Kind.CAMERA_INFO not in read and (names := unread([Kind.CAMERA_INFO])):
+        _log.warning(
+            "tracking without metres; to use %s, set topics.camera_info in --config", names
+        )
 
 
 def _resolved(topic: str, namespace: str) -> str:

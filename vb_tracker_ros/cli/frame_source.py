@@ -35,7 +35,7 @@ class _DetectionFile(NamedTuple):
 
 def open_frames(args: argparse.Namespace) -> Source:
     """Check a folder or a video, and read its detection files."""
-    parameters = chosen_parameters(args)
+    parameters = chosen_parameters(args, args.namespace)
     path = args.input.parent if args.input.name == INFO_FILE else args.input
     footage = read_sequence(path) if path.is_dir() else _open_video(path)
     tuned = args.face_model or args.search_height is not None

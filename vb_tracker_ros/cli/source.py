@@ -53,11 +53,11 @@ class Source:
                 _log.warning("%s: dropped %s", name, ", ".join(drops))
 
 
-def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
+def chosen_parameters(args: argparse.Namespace, namespace: str | None) -> dict[str, Any]:
     """The parameters of --config, checked, with those of the other options on top."""
     chosen: dict[str, Any] = {}
     if args.config:
-        parameters = read_parameters(args.config, args.namespace)
+        parameters = read_parameters(args.config, namespace)
         try:
             Config.from_parameters(parameters)
         except SettingError as error:
