@@ -76,6 +76,9 @@ def test_rows_after_the_last_frame_are_counted(tmp_path, caplog):
         ["000001.jpg", "000002.jpg", "000003.jpg"],
         ["0.png", "1.png", "2.png"],
         ["cam2_9.PNG", "cam2_10.PNG", "cam2_11.PNG"],
+        ["1_cam0.png", "2_cam0.png", "3_cam0.png"],
+        ["1700000000.900.png", "1700000001.300.png", "1700000001.700.png"],
+        ["0001_jpg.rf.c9.png", "0002_jpg.rf.a1.png", "0003_jpg.rf.f5.png"],
     ],
 )
 def test_images_come_in_the_order_of_their_numbers(tmp_path, names):
@@ -92,6 +95,15 @@ def test_missing_and_corrupt_images_leave_gaps_and_one_warning(tmp_path, caplog)
     cv2.imwrite(str(tmp_path / "img1" / "000003.jpg"), grey(150))
     assert levels(sequence_images(folder_with(tmp_path))) == [None, None, 150]
     assert len(caplog.records) == 1 and "2 of 3 frames" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["{}_cam0.png", "cam0_{}.png"])
+def test_the_frame_is_told_from_other_numbers_in_an_incomplete_set(tmp_path, name):
+    (tmp_path / "img1").mkdir()
+    for frame in (1, 3):
+        cv2.imwrite(str(tmp_path / "img1" / name.format(frame)), grey(50 * frame))
+    sequence = folder_with(tmp_path, INFO + "imDir=since_renamed\n")
+    assert levels(sequence_images(sequence)) == [50, None, 150]
 
 
 def test_a_folder_need_have_no_frames(tmp_path):

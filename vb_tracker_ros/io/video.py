@@ -101,6 +101,8 @@ def check_video_name(path: Path) -> None:
 def sequence_images(sequence: SequenceFolder) -> Iterator[np.ndarray | None] | None:
     """The image of each frame, None where it is unreadable. None if the folder has no frames."""
     folder = sequence.path / sequence.image_folder
+    if not folder.is_dir():
+        folder = sequence.path / SequenceFolder.image_folder
     if files := _numbered_images(folder, sequence.length):
         images = (_read_image(files.get(frame)) for frame in range(1, sequence.length + 1))
         return _counting_gaps(folder, images, sequence.length)
@@ -125,13 +127,17 @@ def _ffmpeg_silenced() -> Iterator[None]:
 
 
 def _numbered_images(folder: Path, length: int) -> dict[int, Path]:
-    """Map frames to files by the number in each name; a complete set may start at any number."""
-    files = {}
+    """Map frames to files by the numbers in each name; a complete set may start anywhere."""
+    named = {}
     for path in sorted(folder.glob("[!.]*")):
         if path.suffix.lower() in _IMAGE_SUFFIXES and (digits := re.findall("[0-9]+", path.stem)):
-            files[int(digits[-1])] = path
-    if len(files) == length:
-        return {frame: files[number] for frame, number in enumerate(sorted(files), 1)}
+            named[tuple(map(int, digits))] = path
+    if len(named) == length:
+        return {frame: named[numbers] for frame, numbers in enumerate(sorted(named), 1)}
+    # Beside the frame, a name may hold a camera's number or a hash: the frame is the first to
+    # tell all the files apart.
+    columns = (each for each in zip(*named) if len(set(each)) == len(named) > 1)
+    files = dict(zip(next(columns, [numbers[-1] for numbers in named]), named.values()))
     return {number + 1: path for number, path in files.items()} if 0 in files else files
 
 
