@@ -103,6 +103,15 @@ def test_a_bad_row_is_named_by_file_line_and_cause(tmp_path, row, cause):
         read(tmp_path, f"{HEADER}\r\n{CLEAN}{row}\n")
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["frame,id,cx,cy,w,h,conf", "frame,id,x_center,y_center,w,h", "image,x1,y1,x2,y2,conf"],
+)
+def test_a_header_that_shows_another_layout_is_refused(tmp_path, header):
+    with pytest.raises(UserError, match="line 2: the header above it names other columns"):
+        read(tmp_path, f"{header}\n{CLEAN}")
+
+
 def test_a_slip_in_the_first_row_is_not_taken_for_a_header(tmp_path):
     with pytest.raises(UserError, match="line 1: '1O' is not a number"):
         read(tmp_path, "1,-1,1O,20,30,80,0.9\n" + CLEAN)

@@ -35,6 +35,7 @@ _NAMES = (
 )
 _BY_PLACE = {column: column for column in range(len(_NAMES))}
 _FAR_EDGES = {"right", "xmax", "x2", "bottom", "ymax", "y2"}
+_CENTRE = re.compile("c[xy]|[xy]c|.*cent(er|re).*")
 
 
 def read_rows(path: Path) -> np.ndarray:
@@ -48,6 +49,9 @@ def read_rows(path: Path) -> np.ndarray:
         return rows
     names = [re.sub(r"[^a-z0-9]", "", cell.lower()) for cell in table.header]
     columns = _named_columns(names) or _BY_PLACE
+    if columns is _BY_PLACE and _denies_layout(names):
+        cause = f"the header above it names other columns than {_LAYOUT}"
+        raise line_error(path, table.lines[0], cause)
     if words := [table.words[column] for column in columns.values() if column in table.words]:
         line, text = min(words)
         raise line_error(path, line, f"{text!r:.40} is not a number")
@@ -115,6 +119,15 @@ def _named_columns(names: list[str]) -> dict[int, int]:
         if found := [names.index(name) for name in choices if name in names]:
             named[column] = found[0]
     return named if named.keys() >= {FRAME, LEFT, TOP, WIDTH, HEIGHT} else {}
+
+
+def _denies_layout(names: list[str]) -> bool:
+    """Whether a header that is only partly understood shows that the box is not the usual one."""
+    start = names[: HEIGHT + 1]
+    box_names = {name: column for column in range(LEFT, HEIGHT + 1) for name in _NAMES[column]}
+    misplaced = sum(box_names.get(name, place) != place for place, name in enumerate(start))
+    centres = sum(bool(_CENTRE.fullmatch(name)) for name in start)
+    return max(misplaced, centres) > 1  # one such word could be part of a title
 
 
 def _rectangle(path: Path, table: Table, columns: dict[int, int]) -> np.ndarray:
