@@ -40,6 +40,7 @@ ENVIRONMENT = os.environ | {
         ("track bag -o old.txt --namespace rear", "/rear/detections/body"),
         ("track seq -o old.txt --config x.yaml", "x.yaml: No such file"),
         ("track seq -o old.txt --video v.gif", "must end in"),
+        ("track seq -o old.txt --video seq/video.mp4", "would be read as the sequence's frames"),
         ("track seq -o old.txt --timeline t.doc", "must end in"),
         ("track seq -o out --video out/v.mp4", "another output"),
         ("track seq -o out.csv", "end the name in .txt"),

@@ -134,3 +134,10 @@ def test_built_in_detectors_treat_a_video_and_a_folder_alike(succeeds):
     shutil.copy("film.avi", "seq/video.avi")
     assert "in 30 frames" in succeeds("track seq -o folder.txt --detect --search-height 128")
     assert text("video.txt") == text("folder.txt")
+
+
+def test_a_folder_stays_a_sequence_whatever_else_is_kept_in_it(succeeds):
+    succeeds("track seq -o seq/result.mcap")
+    assert "2 people" in succeeds("track seq -o r.txt")
+    Path("seq/result.mcap").rename("seq/metadata.yaml")
+    assert "2 people" in succeeds("track seq -o r.txt")

@@ -15,7 +15,7 @@ from vb_tracker_ros.cli.source import Source, Step
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.output import staged
-from vb_tracker_ros.io.sequence import FRAME_RATES
+from vb_tracker_ros.io.sequence import FRAME_RATES, INFO_FILE
 from vb_tracker_ros.io.video import FALLBACK_FRAME_RATE, VideoWriter, check_video_name
 from vb_tracker_ros.pipeline import overlay
 from vb_tracker_ros.pipeline.messages import OUTPUTS, OVERLAY, Builder
@@ -50,6 +50,8 @@ def open_outputs(args: argparse.Namespace, source: Source) -> Iterator[list[Writ
 def _check_names(args: argparse.Namespace) -> None:
     if args.video:
         check_video_name(args.video)
+        if args.video.stem == "video" and (args.video.parent / INFO_FILE).exists():
+            raise UserError(f"{args.video} would be read as the sequence's frames; rename it")
     if args.timeline and args.timeline.suffix.lower() not in _PLOT_SUFFIXES:
         raise UserError(f"{args.timeline}: a plot's name must end in {', '.join(_PLOT_SUFFIXES)}")
     if args.output.suffix.lower() in (".csv", ".json", ".mp4", ".avi"):

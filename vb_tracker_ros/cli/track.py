@@ -10,7 +10,7 @@ from vb_tracker_ros.cli import console
 from vb_tracker_ros.cli.frame_source import open_frames
 from vb_tracker_ros.cli.outputs import open_outputs
 from vb_tracker_ros.errors import UserError
-from vb_tracker_ros.io.bag_layout import is_bag
+from vb_tracker_ros.io.bag_layout import METADATA_FILE, is_bag, storage_files
 from vb_tracker_ros.io.sequence import INFO_FILE
 from vb_tracker_ros.tracking.person import PARTS
 
@@ -76,7 +76,10 @@ def _reads_bag(args: argparse.Namespace) -> bool:
             f"{args.input} is neither a bag nor a MOTChallenge folder: "
             "it has no metadata.yaml, .mcap, .db3 or seqinfo.ini"
         )
-    return is_bag(args.input) and not (is_sequence and args.detections)
+    if is_sequence:  # which may also hold a result in a bare bag file, or metadata of its own
+        is_both = (args.input / METADATA_FILE).exists() and bool(storage_files(args.input))
+        return is_both and not args.detections
+    return is_bag(args.input)
 
 
 def _namespace(text: str) -> str:
