@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from vb_tracker_ros.cli.main import main
+
 COMMAND = [sys.executable, "-m", "vb_tracker_ros.cli"]
 ROOT = Path(__file__).resolve().parents[2]
 ENVIRONMENT = os.environ | {
@@ -43,6 +45,10 @@ ENVIRONMENT = os.environ | {
         ("track seq -o old.txt --video seq/video.mp4", "would be read as the sequence's frames"),
         ("track seq -o old.txt --timeline t.doc", "must end in"),
         ("track seq -o out --video out/v.mp4", "another output"),
+        ("track seq -o old.txt --detections body=~nobody-here/x.txt", "No such file"),
+        ("track seq -o out --namespace front-camera", "expected a ROS name"),
+        ("--vers", "did you mean --version?"),
+        ("track seq -o -", "end the name in .txt"),
         ("track seq -o out.csv", "end the name in .txt"),
         ("track seq -o old.txt/r.txt", "cannot write"),
         ("track seq -o seq/det/body.txt", "part of the input"),
@@ -75,6 +81,11 @@ def test_a_bad_setting_is_named_with_file_and_line(fails, setting, cause):
     Path("c.yaml").write_text(f"/**:\n  ros__parameters:\n    use_sim_time: true\n    {setting}\n")
     said = fails("track seq -o r.txt --config c.yaml")
     assert "c.yaml, line 4: " in said and cause in said
+
+
+def test_an_empty_argument_is_a_mistake_like_any_other(here, capfd):
+    assert main(["track", "seq", "-o", "r.txt", ""]) == 2  # as from an unset shell variable
+    assert capfd.readouterr().err.count("\n") == 1
 
 
 def test_a_folder_without_the_usual_files_lists_those_that_it_has(fails):

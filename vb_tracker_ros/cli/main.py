@@ -33,7 +33,7 @@ class _UsageError(UserError):
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         """Raise, where argparse would print the usage too."""
-        word = message.removeprefix("unrecognized arguments: ").replace("=", " ").split()[0]
+        word = message.removeprefix("unrecognized arguments: ").replace("=", " ").partition(" ")[0]
         near = difflib.get_close_matches(word, self._option_string_actions, n=1)
         hint = f"did you mean {near[0]}?" if near else f"see {self.prog} --help"
         raise _UsageError(f"{message}; {hint}")
@@ -63,7 +63,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: list[str]) -> None:
-    parser = _Parser(prog="vb-tracker", description="Track people, offline and without ROS.")
+    parser = _Parser(
+        prog="vb-tracker", description="Track people, offline and without ROS.", allow_abbrev=False
+    )
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in _COMMANDS.items():

@@ -54,7 +54,7 @@ def _check_names(args: argparse.Namespace) -> None:
             raise UserError(f"{args.video} would be read as the sequence's frames; rename it")
     if args.timeline and args.timeline.suffix.lower() not in _PLOT_SUFFIXES:
         raise UserError(f"{args.timeline}: a plot's name must end in {', '.join(_PLOT_SUFFIXES)}")
-    if args.output.suffix.lower() in (".csv", ".json", ".mp4", ".avi"):
+    if args.output.suffix.lower() in (".csv", ".json", ".mp4", ".avi") or str(args.output) == "-":
         raise UserError(
             f"{args.output} would be a bag: end the name in .txt for rows, or use --video"
         )

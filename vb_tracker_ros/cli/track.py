@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import os
+import re
 from pathlib import Path
 
 from vb_tracker_ros.cli import console
@@ -84,7 +86,10 @@ def _reads_bag(args: argparse.Namespace) -> bool:
 
 def _namespace(text: str) -> str:
     """As a prefix: /front, or nothing for the root."""
-    return f"/{text.strip('/')}".rstrip("/")
+    prefix = f"/{text.strip('/')}".rstrip("/")
+    if not re.fullmatch(r"(/[A-Za-z_]\w*)*", prefix, re.ASCII):
+        raise argparse.ArgumentTypeError(f"expected a ROS name such as /robot/front, not {text!r}")
+    return prefix
 
 
 def _part_and_file(text: str) -> tuple[str, Path]:
@@ -93,4 +98,4 @@ def _part_and_file(text: str) -> tuple[str, Path]:
         raise argparse.ArgumentTypeError(
             f"expected PART=FILE, where PART is one of {', '.join(PARTS)}, not {text!r}"
         )
-    return part, Path(file).expanduser()  # the shell leaves a ~ after the = alone
+    return part, Path(os.path.expanduser(file))  # the shell leaves a ~ after the = alone
