@@ -33,3 +33,12 @@ def test_a_long_run_makes_a_timeline_of_bounded_size(drawn):
     frames = np.arange(100_000)
     plots.draw_visibility(None, np.c_[frames / 30, frames // 10, np.ones(len(frames))], "")
     assert drawn[0].images[0].get_array().size < 1e6
+
+
+@pytest.mark.parametrize("suffix", [".png", ".svg", ".pdf"])
+def test_the_same_run_gives_the_same_file_on_another_day(tmp_path, monkeypatch, suffix):
+    files = [tmp_path / f"{day}{suffix}" for day in range(2)]
+    for day, file in enumerate(files):
+        monkeypatch.setenv("SOURCE_DATE_EPOCH", str(day * 86400))
+        plots.draw_visibility(file, np.array([[0.0, 1, 1.0], [0.1, 1, 0.5]]), "")
+    assert files[0].read_bytes() == files[1].read_bytes()

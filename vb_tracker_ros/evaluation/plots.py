@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -77,6 +78,8 @@ def _figure(title: str, height: float) -> tuple[Figure, Axes]:
 
 
 def _save(figure: Figure, path: Path) -> None:
-    with warnings.catch_warnings():
+    # Without a date and random ids, the same run gives the same file.
+    undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(path.suffix.lower())
+    with warnings.catch_warnings(), rc_context({"svg.hashsalt": "vb-tracker"}):
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in another script
-        figure.savefig(path)
+        figure.savefig(path, metadata=undated)
