@@ -178,6 +178,8 @@ def test_truth_from_another_file_with_six_columns(tmp_path, evaluate):
     heads = save(tmp_path / "heads.txt", standing(1, 300, rest=()))
     folder = make_sequence(tmp_path, standing(1, 100))
     assert evaluate(folder, heads, "--truth", heads)["HOTA"] == 100
+    save(folder / "gt" / "head.txt", standing(1, 300, rest=()))
+    assert evaluate(folder, heads, "--truth", "gt/head.txt")["HOTA"] == 100
 
 
 def test_an_empty_result_scores_nothing(tmp_path, evaluate):

@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
     except SettingError as error:
         raise UserError(f"--{error}") from error
     sequence = read_sequence(args.sequence)
-    truth = _read_truth(args.truth or sequence.path / TRUTH_FILE, sequence)
+    truth = _read_truth(args.truth, sequence)
     if args.result.is_dir() or args.result.suffix in (".mcap", ".db3"):
         raise UserError(f"{args.result} is not a text file: track with -o NAME.txt to get one")
     result = read_tracks(args.result, sequence)
@@ -63,7 +63,9 @@ def run(args: argparse.Namespace) -> None:
         print("The ground truth has classes: boxes on MOT17's distractors do not count.")
 
 
-def _read_truth(path: Path, sequence: SequenceFolder) -> np.ndarray:
+def _read_truth(given: Path | None, sequence: SequenceFolder) -> np.ndarray:
+    places = [given, sequence.path / given] if given else [sequence.path / TRUTH_FILE]
+    path = next((place for place in places if place.exists()), places[0])
     if not path.exists():
         raise UserError(f"there is no ground truth to compare with: {path} does not exist")
     truth = read_tracks(path, sequence)
