@@ -156,3 +156,11 @@ def test_a_short_loop_keeps_its_pace_in_the_output(succeeds):
     with BagReader(Path("out")) as bag:
         times = [time for _, time, _ in bag.raw(["/tracked_persons"])]
     assert np.median(np.diff(times[30:])) == pytest.approx(1e8)
+
+
+def test_a_simulated_bag_is_still_a_bag_without_its_metadata(succeeds):
+    succeeds("simulate -o party --duration 2")
+    Path("party/metadata.yaml").unlink()
+    file = Path("party/party.db3")
+    file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
+    assert "truncated" in succeeds("track party -o r.txt")

@@ -79,9 +79,18 @@ def _reads_bag(args: argparse.Namespace) -> bool:
             "it has no metadata.yaml, .mcap, .db3 or seqinfo.ini"
         )
     if is_sequence:  # which may also hold a result in a bare bag file, or metadata of its own
-        is_both = (args.input / METADATA_FILE).exists() and bool(storage_files(args.input))
-        return is_both and not args.detections
+        return not args.detections and bool(storage_files(args.input)) and _is_recording(args.input)
     return is_bag(args.input)
+
+
+def _is_recording(folder: Path) -> bool:
+    """Whether the bag files in a folder hold anything but earlier results."""
+    if (folder / METADATA_FILE).exists():
+        return True
+    from vb_tracker_ros.io.bag_reader import BagReader
+
+    with BagReader(folder) as bag:
+        return bag.damaged or not all("/tracked_persons" in topic for topic in bag.topics)
 
 
 def _namespace(text: str) -> str:
