@@ -141,3 +141,10 @@ def test_a_folder_stays_a_sequence_whatever_else_is_kept_in_it(succeeds):
     assert "2 people" in succeeds("track seq -o r.txt")
     Path("seq/result.mcap").rename("seq/metadata.yaml")
     assert "2 people" in succeeds("track seq -o r.txt")
+
+
+def test_rows_past_the_end_of_a_video_are_counted(succeeds):
+    film("film.avi")
+    Path("d.txt").write_text("30,-1,9,9,50,90,1\n31,-1,9,9,50,90,1\n40,-1,9,9,50,90,1\n")
+    said = succeeds("track film.avi -o r.txt --detections body=d.txt")
+    assert "d.txt has 2 rows after the video's 30 frames" in said

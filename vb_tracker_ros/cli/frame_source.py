@@ -113,7 +113,12 @@ def _from_files(files: dict[str, _DetectionFile], footage: SequenceFolder | Vide
         if isinstance(footage, SequenceFolder):
             boxes[name] = footage.read_detections(path)
         else:
-            boxes[name] = mot.boxes_by_frame(mot.read_rows(path))
+            rows = mot.read_rows(path)
+            if footage.length and (late := np.count_nonzero(rows[:, mot.FRAME] > footage.length)):
+                _log.warning(
+                    "%s has %d rows after the video's %d frames", path, late, footage.length
+                )
+            boxes[name] = mot.boxes_by_frame(rows)
     return lambda _: {name: next(frames) for name, frames in boxes.items()}
 
 
