@@ -106,6 +106,15 @@ def test_a_gap_of_an_hour_is_no_reset(waited):
     assert [person.state for person in run.frames[-1].persons].count(State.VISIBLE) == 2
 
 
+@pytest.mark.parametrize("gap", [2, 30, 3600])
+def test_a_fast_replay_of_brief_sightings_loses_no_frame(gap):
+    glimpses = [delayed(stream(0.2, [BODY]), 0, gap * k) for k in range(12)]
+    sent = [each for glimpse in glimpses for each in glimpse]
+    run = Run([each._replace(arrival=i / 100) for i, each in enumerate(sent)])
+    assert run.seconds == pytest.approx([each.stamp for each in sent])
+    assert run.tracks == Run([each._replace(arrival=each.stamp) for each in sent]).tracks
+
+
 @pytest.mark.parametrize("face_lag", [0.2, 0.4])
 def test_faces_that_arrive_long_after_their_bodies(face_lag):
     run = Run(stream(4, [BODY]) + delayed(stream(4, [FACE]), face_lag))

@@ -52,6 +52,13 @@ def test_speed_a_pause_and_stamps_off_the_clock_change_nothing():
     assert tracks(arrays) == offline(sent)
 
 
+def test_a_fast_replay_of_brief_sightings_loses_no_frame():
+    glimpses = [delayed(stream(0.2, [BODY]), k / 5, 30 * k) for k in range(6)]
+    sent = [each for glimpse in glimpses for each in glimpse]
+    with running() as rig:
+        assert tracks(rig.track(sent, speed=4)) == offline(sent)
+
+
 def test_a_message_100_ms_late_is_no_loop():
     sent = stream(1.5, [BODY])
     with running() as rig:

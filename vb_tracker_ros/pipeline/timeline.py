@@ -80,12 +80,14 @@ class Timeline:
         held, self._held, self._held_in_a_row = self._held, [], 0
         if not held:
             return
-        if self._newest is not None and held[-1].stamp < self._newest.stamp:
+        before, after = (self._newest or held[-1]).stamp, held[-1].stamp
+        if after < before:
             self._restart()
         self._histories.clear()
         self._newest = held[-1]._replace(content=None)
         for item in held:
-            if self._is_near(item, _OTHER_CLOCK):
+            # In a fast replay, time may have jumped more than once.
+            if before < item.stamp < after or self._is_near(item, _OTHER_CLOCK):
                 self._histories[item.source].sent = item.stamp
                 self._place(item)
             else:
