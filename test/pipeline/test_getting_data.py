@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from streams import BODY, DETECTORS, FACE, START, UPPER_BODY, Run, delayed, stream
+from streams import BODY, DETECTORS, FACE, START, UPPER_BODY, Run, Sent, delayed, stream
 
 from vb_tracker_ros.pipeline import alignment
 from vb_tracker_ros.pipeline.config import Config
@@ -108,6 +108,16 @@ def test_people_stop_being_visible_when_the_detector_falls_silent(with_images):
     assert len(news) <= 6
 
 
+def test_rare_false_alarms_do_not_put_off_the_timeout():
+    alarms = [Sent(BODY, time, time, np.array([[0, 0, 40, 99, 0.1]])) for time in range(0, 80, 20)]
+    glimpse, much_later = delayed(stream(0.1, [BODY]), 80, 80), delayed(alarms[:1], 200, 200)
+    run = Run(alarms + glimpse + much_later)
+    seen, after = run.frames[-2], next(r for r in run.results if r.stamp > run.frames[-2].stamp)
+    assert [person.state for person in seen.persons] == [State.VISIBLE] * 2
+    assert State.VISIBLE not in [person.state for person in after.persons]
+    assert after.stamp - seen.stamp <= nanoseconds(Settings().timeout + 0.05)
+
+
 def test_a_lone_detector_at_1_hz_is_not_taken_for_silent():
     run = Run(stream(8, [BODY], every=30))
     assert [r for r in run.results if not r.reported and r.stamp > START + 2 * SECOND] == []
@@ -132,7 +142,7 @@ def live(pipeline, sent, cost):
         while sent and START + nanoseconds(sent[-1].arrival) <= now:
             each = sent.pop()
             pipeline.receive(each.topic, each.message(), now)
-        result = pipeline.step(now, shed=True)
+        result = pipeline.step(now, frame_time=nanoseconds(cost))
         if result:
             now += nanoseconds(cost)
             pipeline.review(now)
@@ -150,6 +160,15 @@ def test_under_overload_the_newest_frame_wins_and_drops_are_counted():
     assert max(delays[20:]) < 0.25
     assert pipeline.counts["dropped: overload"] == 180 - len(stamps) > 100
     assert len(warnings) == 1
+
+
+def test_overload_ends_though_frames_keep_coming_in_pairs():
+    pipeline = Pipeline(Config.from_parameters({}))
+    sent = stream(12, [BODY])
+    sent = [each._replace(arrival=max(sent[i | 1].arrival, 10)) for i, each in enumerate(sent)]
+    stamps = [stamp for stamp, _ in live(pipeline, sent, cost=0.003)]
+    assert pipeline.counts["dropped: overload"] > 250
+    assert sum(stamp > START + 10 * SECOND for stamp in stamps) == 59
 
 
 def test_a_burst_is_worked_off_whole():

@@ -68,15 +68,15 @@ class Running:
                 self._pipeline.notices.warn(None, "failure", text)
 
     def _step(self) -> None:
-        start = _now()
-        result = self._pipeline.step(start, shed=True)
+        start, frame_times = _now(), self._diagnostics.frame_times
+        result = self._pipeline.step(start, frame_times[-1] if frame_times else 0)
         if result is None:
             return
         self._publishers.publish(result)
         if self._hri:
             self._hri.publish(result)
         if result.reported:
-            self._diagnostics.frame_times.append(_now() - start)
+            frame_times.append(_now() - start)
 
     def _review(self) -> None:
         self._pipeline.shows_images = self._publishers.is_wanted(OVERLAY)

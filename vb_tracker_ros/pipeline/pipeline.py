@@ -27,6 +27,7 @@ MAX_BACKLOG = SECOND
 the newest frame is tracked until the tracker keeps up again."""
 
 _RECOVERY = 2 * SECOND  # without a drop, after which it is taken to keep up
+_BRIEF = SECOND // 10  # so little work is no sign of overload: frames often come a few at a time
 
 
 class Pipeline:
@@ -111,14 +112,17 @@ class Pipeline:
             return min(waits)
         return self._silence.deadline(bool(self.frames.last.persons), self._idle_image())
 
-    def step(self, now: int, shed: bool = False) -> Result | None:
-        """Do the next piece of work that is due. With `shed`, drop frames if falling behind."""
+    def step(self, now: int, frame_time: int | None = None) -> Result | None:
+        """Do the next piece of work that is due.
+
+        Given the time that the last frame took, drop frames if falling behind.
+        """
         self._set_time(now)
         if (due := self._timeline.deadline()) is not None and due <= self._now:
             self._timeline.settle()
         self._release(self._now)
-        if shed:
-            self._shed()
+        if frame_time is not None:
+            self._shed(frame_time)
         if self._ready:
             _, frame = self._ready.popleft()
             if frame:
@@ -173,11 +177,12 @@ class Pipeline:
         self._ready.append((self._now, None))
         self.notices.log("Time went back, as when a bag loops: the tracker is reset.")
 
-    def _shed(self) -> None:
+    def _shed(self, frame_time: int) -> None:
         if len(self._ready) <= 1:
             return
         is_behind = self._now - self._ready[0][0] > MAX_BACKLOG
-        if self._now < self._overloaded_until or is_behind or len(self._ready) > MAX_WAITING_FRAMES:
+        stays_behind = self._now < self._overloaded_until and len(self._ready) * frame_time > _BRIEF
+        if is_behind or stays_behind or len(self._ready) > MAX_WAITING_FRAMES:
             *older, newest = self._ready
             restarts = [entry for entry in older if entry[1] is None]
             self._ready = deque([*restarts[:1], newest])

@@ -12,6 +12,7 @@ _TICK = SECOND // 10
 _MISSED = 2.5  # of a slow detector's usual intervals make a silence, even past the timeout
 _ROUNDING = 1000  # ns; the tracker counts in floating-point seconds
 _RECENT = 5  # frames over which that interval is taken
+_SLOWEST = 2 * SECOND  # a longer interval was a silence, and says nothing of the detector's pace
 
 
 class Silence:
@@ -30,7 +31,7 @@ class Silence:
 
     def end(self, stamp: int, arrival: int) -> None:
         """Note a frame that a detector reported on."""
-        if self._arrival is not None:
+        if self._arrival is not None and arrival - self._arrival <= _SLOWEST:
             self._intervals.append(arrival - self._arrival)
         self._arrival, self._stamp, self._clock_then = arrival, stamp, self._clock()
 
