@@ -1,5 +1,6 @@
 """`vb-tracker track` on MOTChallenge folders and videos."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -148,3 +149,11 @@ def test_rows_past_the_end_of_a_video_are_counted(succeeds):
     Path("d.txt").write_text("30,-1,9,9,50,90,1\n31,-1,9,9,50,90,1\n40,-1,9,9,50,90,1\n")
     said = succeeds("track film.avi -o r.txt --detections body=d.txt")
     assert "d.txt has 2 rows after the video's 30 frames" in said
+
+
+def test_other_files_may_have_names_in_a_legacy_code_page(succeeds, fails):
+    name = os.fsdecode("café".encode("latin-1"))
+    shutil.copy("seq/det/body.txt", f"{name}.txt")
+    assert "2 people" in succeeds(f"track seq -o r.txt --detections body={name}.txt --video v.avi")
+    Path(f"{name}.onnx").write_text("no model")
+    assert "YuNet" in fails(f"track seq -o r.txt --face-model {name}.onnx")

@@ -1,5 +1,7 @@
 """seqinfo.ini, and the frames of a folder or a video."""
 
+import os
+
 import cv2
 import numpy as np
 import pytest
@@ -128,6 +130,13 @@ def test_a_truncated_video_says_so(tmp_path, caplog):
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     count = len(list(VideoReader(path)))
     assert 10 < count < 30 and f"after {count} of its 40 frames" in caplog.text
+
+
+def test_a_video_may_have_a_name_in_a_legacy_code_page(tmp_path):
+    path = tmp_path / os.fsdecode("café.mp4".encode("latin-1"))
+    with VideoWriter(path, 10.0) as video:
+        video.write(grey(100))
+    assert levels(VideoReader(path)) == [100] and list(tmp_path.iterdir()) == [path]
 
 
 def test_a_broken_video_is_refused(tmp_path):

@@ -5,7 +5,9 @@ from __future__ import annotations
 import argparse
 import itertools
 import logging
+import os
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +21,7 @@ from vb_tracker_ros.detection.settings import DetectionSettings
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.sequence import INFO_FILE, SequenceFolder, own_files, read_sequence
-from vb_tracker_ros.io.video import VideoReader, sequence_images
+from vb_tracker_ros.io.video import VideoReader, name_for_opencv, sequence_images
 from vb_tracker_ros.pipeline.stamps import SECOND
 
 _Detect = Callable[[np.ndarray | None], dict[str, np.ndarray]]
@@ -95,7 +97,7 @@ def _detection_files(
         file = _DetectionFile(part, next((place for place in places if place.exists()), path))
         if any(other.path.resolve() == file.path.resolve() for other in files.values()):
             raise UserError(f"--detections names {path} twice")
-        stem = path.stem
+        stem = os.fsencode(path.stem).decode(errors="replace")  # OpenCV draws only UTF-8
         numbered = (f"{stem}_{number}" for number in itertools.count(2))
         name = next(each for each in itertools.chain([stem], numbered) if each not in files)
         for key, value in list(parameters.items()):  # files with one stem share its settings
@@ -125,10 +127,11 @@ def _from_files(files: dict[str, _DetectionFile], footage: SequenceFolder | Vide
 def _built_in_detectors(args: argparse.Namespace, parameters: dict[str, Any]) -> _Detect:
     """Start the detectors, and enter them in `parameters`."""
     height = DetectionSettings.search_height if args.search_height is None else args.search_height
-    try:
-        settings = DetectionSettings(face_model=str(args.face_model or ""), search_height=height)
-    except SettingError as error:
-        raise UserError(str(error).replace("search_height", "--search-height")) from error
-    detector = Detector(settings, _log.warning)
+    with name_for_opencv(args.face_model) if args.face_model else nullcontext("") as model:
+        try:
+            settings = DetectionSettings(face_model=model, search_height=height)
+        except SettingError as error:
+            raise UserError(str(error).replace("search_height", "--search-height")) from error
+        detector = Detector(settings, _log.warning)
     parameters["detectors"] = list(detector.parts)
     return lambda image: {} if image is None else detector.detect(image)

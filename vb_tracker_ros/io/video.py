@@ -7,6 +7,7 @@ import itertools
 import logging
 import os
 import re
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -32,11 +33,10 @@ class VideoReader:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        # FFmpeg would draw a text file as a film, and take a relative name with a colon for a URL.
         self._capture = cv2.VideoCapture()
-        if path.suffix.lower() not in _NOT_VIDEO_SUFFIXES:
-            with _ffmpeg_silenced():
-                self._capture.open(str(path.resolve()))
+        if path.suffix.lower() not in _NOT_VIDEO_SUFFIXES:  # FFmpeg would draw text as a film
+            with _ffmpeg_silenced(), name_for_opencv(path) as name:
+                self._capture.open(name)
         found, self._first = self._capture.read()
         if not found:
             raise UserError(f"{path} is not a video that OpenCV can read")
@@ -73,7 +73,9 @@ class VideoWriter:
             self._size = (width + width % 2, height + height % 2)  # the codecs halve the colour
             codec = cv2.VideoWriter.fourcc(*_CODECS[self._path.suffix.lower()])
             rate = round(self._frame_rate, 2)  # MPEG-4 refuses a time base finer than 1/65535
-            if not self._writer.open(str(self._path.resolve()), codec, rate, self._size):
+            with name_for_opencv(self._path) as name:
+                opened = self._writer.open(name, codec, rate, self._size)
+            if not opened:
                 raise UserError(f"this OpenCV cannot write {self._path.name}; try an .avi file")
         if image.shape[1::-1] != self._size:
             image = cv2.resize(image, self._size)
@@ -87,7 +89,8 @@ class VideoWriter:
         self._writer.release()
         if error_type is None:
             # OpenCV does not report a failed write, so count what reached the file.
-            written = cv2.VideoCapture(str(self._path.resolve())).get(cv2.CAP_PROP_FRAME_COUNT)
+            with name_for_opencv(self._path) as name:
+                written = cv2.VideoCapture(name).get(cv2.CAP_PROP_FRAME_COUNT)
             if written < max(self._count - 1, 1):  # Matroska's count is rounded from its duration
                 raise UserError(f"could not write all of {self._path.name}; is the disk full?")
 
@@ -111,6 +114,19 @@ def sequence_images(sequence: SequenceFolder) -> Iterator[np.ndarray | None] | N
             padded = itertools.chain(VideoReader(path), itertools.repeat(None))
             return _counting_gaps(path, padded, sequence.length)
     return None
+
+
+@contextlib.contextmanager
+def name_for_opencv(path: Path) -> Iterator[str]:
+    """OpenCV crashes on a name that is not UTF-8, and takes a relative a:b.mp4 for a URL."""
+    path = path.resolve()
+    if str(path).encode(errors="replace") == os.fsencode(path):
+        yield str(path)
+        return
+    with tempfile.TemporaryDirectory(prefix="vb-tracker-") as links:
+        link = Path(links, "file" + (path.suffix if path.suffix.isascii() else ""))
+        link.symlink_to(path)
+        yield str(link)
 
 
 @contextlib.contextmanager
