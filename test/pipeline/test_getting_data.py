@@ -135,6 +135,22 @@ def test_waiting_images_are_bounded():
     assert with_image == alignment.MAX_WAITING_IMAGES
 
 
+@pytest.mark.parametrize("lag, clock", [(2, 0), (0.01, 2)], ids=["slow detector", "other clock"])
+def test_images_that_are_gone_before_their_boxes_come_are_explained(lag, clock):
+    run = Run(delayed(stream(4, ["image"]), 0, clock) + delayed(stream(2, [BODY]), lag))
+    assert run.follows_the_pair()
+    assert [text for text in run.warnings if "s ahead of the detectors" in text] == run.warnings
+    assert len(run.warnings) == 1
+
+
+def test_a_message_disproves_an_old_count_of_no_publishers():
+    pipeline = Pipeline(Config.from_parameters({}))
+    source = pipeline.intake.detectors[-1]
+    source.publishers = 0
+    pipeline.receive(BODY, stream(1, [BODY])[0].message(), START)
+    assert "publishers" not in str(source)
+
+
 def live(pipeline, sent, cost):
     """Step as the node does, with each frame taking `cost` seconds. Yield stamp and delay."""
     sent, now = sent[::-1], START

@@ -53,6 +53,8 @@ class _Stream:
     used: int | None = None  # stamp of the last frame that it was in
     heard: int | None = None
     streak: int = _STEADY
+    evicted: int | None = None  # stamp of the newest picture that there was no room for
+    outrun: int = 0  # frames in a row that came after their picture was evicted
     lags: deque[int] = field(default_factory=lambda: deque(maxlen=_STEADY))
 
 
@@ -84,7 +86,8 @@ class Aligner:
         bisect.insort(stream.queue, item, key=lambda queued: queued.stamp)
         if item.source not in self._detectors:
             room = min(MAX_WAITING_IMAGES, MAX_WAITING_BYTES // max(len(item.content.data), 1))
-            del stream.queue[: -max(room, 2)]
+            while len(stream.queue) > max(room, 2):
+                stream.evicted = stream.queue.pop(0).stamp
 
     def deadline(self) -> int | None:
         """Say when the next frame may leave; None if no boxes are waiting."""
@@ -142,7 +145,7 @@ class Aligner:
         self._released.clear()
         for stream in (*self._detectors.values(), self._images, self._depths):
             stream.queue.clear()
-            stream.late = stream.used = None
+            stream.late = stream.used = stream.evicted = None
 
     def _head(self) -> tuple[int, int, int]:
         """Return the next frame's stamp, since when it has waited, and its tolerance."""
@@ -180,6 +183,13 @@ class Aligner:
         item = usable[best] if usable else None
         is_own = item is not None and item.stamp >= stamp - tolerance
         self._record(stream, item if is_own else None, stamp, arrival)
+        was_evicted = item is None and stream.evicted is not None and stream.evicted >= stamp
+        stream.outrun = stream.outrun + 1 if was_evicted else 0
+        if stream.outrun >= _STEADY:
+            newest = stream.queue[-1]
+            lead = f"it runs {(newest.stamp - stamp) / SECOND:.2f} s ahead of the detectors"
+            advice = "Speed them up, send fewer or smaller images, or check that the clocks agree."
+            self._notices.warn(newest.source, "early", f"{lead}, and is not used. {advice}")
         return item
 
     def _is_late(self, item: Item, stream: _Stream) -> bool:

@@ -61,6 +61,7 @@ class Input:
     def note(self, arrival: int, stamp: int = 0) -> None:
         """Count a message."""
         self.messages += 1
+        self.publishers = self.publishers or None  # a count of none is out of date
         self._arrivals.append(arrival)
         if stamp:
             self._delays.append(arrival - stamp)
