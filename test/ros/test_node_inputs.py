@@ -62,6 +62,7 @@ def test_a_qos_mismatch_is_logged_with_topic_and_policy():
         assert rig.logged(f"{namespace}/{FACE}", "RELIABILITY", "reliability.detections")
         assert rig.logged(f"{namespace}/{PERSONS}", "DURABILITY")
         assert "RELIABILITY" in rig.status("face")[0].message
+        assert len(rig.logged("RELIABILITY")) == 1
 
 
 def test_a_wrong_topic_and_then_a_wrong_class_are_explained():

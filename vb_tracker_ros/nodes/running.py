@@ -36,6 +36,7 @@ class Running:
             from vb_tracker_ros.nodes.hri import HriPublisher
 
             self._hri = HriPublisher(node, publishers.builder)
+        pipeline.review(_now())  # or a warning before the first message would seem long past
         self._diagnostics = Diagnostics(node, pipeline)
         self._subscriptions = Subscriptions(node, pipeline, _now)
         # Steady, as diagnostics must speak even when /clock stands still.
