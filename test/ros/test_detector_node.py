@@ -92,7 +92,7 @@ def test_a_wrong_topic_is_explained():
 def test_a_bad_setting_ends_it_with_one_line(parameters, cause):
     with detector(unique_namespace(), **parameters) as node:
         assert node.process.wait(PATIENCE) == 1
-        (line,) = node.log.splitlines()
+        (line,) = (each for each in node.log.splitlines() if "[rmw_" not in each)
     assert cause in line
 
 

@@ -78,7 +78,7 @@ def test_parameters_are_described_checked_and_live():
 def test_a_bad_parameter_at_start_gets_one_line_and_a_failure(parameters, says):
     with NodeProcess(unique_namespace(), parameters) as node:
         assert node.process.wait(PATIENCE) == 1
-        (line,) = node.log.splitlines()
+        (line,) = (each for each in node.log.splitlines() if "[rmw_" not in each)
     assert says in line
 
 
