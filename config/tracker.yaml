@@ -156,7 +156,8 @@
         # from 0 to 1 s.
         stamp_delay: 0.0
 
-        # What the detector's boxes enclose. One of face, upper_body, body.
+        # What the detector's boxes enclose; auto is the part that it is named after, else body. One
+        # of face, upper_body, body, auto.
         part: "face"
 
         # Boxes that score less are ignored. A number from -1e+09 to 1e+09.

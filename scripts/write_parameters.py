@@ -51,8 +51,7 @@ error offline and a warning in the node, whose file may also serve other nodes.
 _DETECTORS = """\
 ## Each detector
 
-NAME is one of `detectors`. A detector named `face`, `upper_body` or `body` has that part by
-default. Settings of a detector that is not listed do no harm.
+NAME is one of `detectors`. Settings of a detector that is not listed do no harm.
 """
 
 _FILE = """\

@@ -109,3 +109,5 @@ class Checked:
             if "declaration" in field.metadata:
                 value = field.metadata["declaration"].checked(field.name, getattr(self, field.name))
                 object.__setattr__(self, field.name, value)
+            elif not isinstance(getattr(self, field.name), group := type(field.default)):
+                raise SettingError(f"{field.name} must be a {group.__name__}")

@@ -98,6 +98,26 @@ def test_a_bad_setting_gives_its_name_and_range():
         Settings(timeout=-1)
 
 
+def test_settings_of_the_wrong_type(tracker):
+    with pytest.raises(ValueError, match="settings must be a Settings, not a dict"):
+        Tracker(SIZE, settings={"timeout": 1})
+    with pytest.raises(ValueError, match="settings must be a Settings"):
+        tracker.configure(settings="paper")
+    with pytest.raises(ValueError, match="features must be a FeatureSettings"):
+        Settings(features={"scores": False})
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "part"),
+    [("face", {}, "face"), ("yolo", {}, "body"), ("body", {"part": "face"}, "face")],
+)
+def test_a_detector_sees_the_part_that_it_is_named_after_unless_told(name, given, part):
+    tracker = Tracker(SIZE, detectors={name: DetectorSettings(**given)})
+    tracker.configure(detectors={name: DetectorSettings(min_score=0.5, **given)})
+    (person,) = tracker.update(0, {name: [parts(320)[part]]})
+    assert person.seen == (part,)
+
+
 def test_the_callers_arrays_are_left_alone():
     tracker = Tracker(SIZE, detectors={"body": DetectorSettings(box_scale=(0.8, 0.9))})
     boxes, image = bodies(400, 200), picture()[:, ::-1]

@@ -14,8 +14,7 @@ from vb_tracker_ros.pipeline.inputs import Kind
 from vb_tracker_ros.pipeline.settings import InputSettings, PipelineSettings
 from vb_tracker_ros.pipeline.spatial.settings import SpatialSettings
 from vb_tracker_ros.tracking.limits import MAX_DETECTORS
-from vb_tracker_ros.tracking.person import PARTS
-from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
+from vb_tracker_ros.tracking.settings import DetectorSettings, Settings, with_part
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 _GENERAL = dict(
@@ -146,8 +145,7 @@ def _detector(name: str, values: Mapping[str, Any]) -> Detector:
     prefix = f"detector.{name}."
     own = {key.removeprefix(prefix): v for key, v in values.items() if key.startswith(prefix)}
     source = replaced(InputSettings(), own, prefix)
-    model = DetectorSettings(part=name) if name in PARTS else DetectorSettings()
     return Detector(
         dataclasses.replace(source, topic=source.topic or f"detections/{name}"),
-        replaced(model, own, prefix),
+        with_part(name, replaced(DetectorSettings(), own, prefix)),
     )

@@ -12,7 +12,7 @@ import numpy as np
 from vb_tracker_ros.declaration import SettingError, declarations
 from vb_tracker_ros.tracking.arrays import Array
 from vb_tracker_ros.tracking.limits import MAX_DETECTORS, MAX_IMAGE_SIDE
-from vb_tracker_ros.tracking.settings import DetectorSettings
+from vb_tracker_ros.tracking.settings import DetectorSettings, Settings, with_part
 
 _MAX_HOMOGRAPHY_ENTRY = 1e7  # once its determinant is 1; a camera's are within a few focal lengths
 
@@ -35,8 +35,15 @@ def detectors(given: Any) -> dict[str, DetectorSettings]:
         and 1 <= len(given) <= MAX_DETECTORS
         and all(isinstance(each, DetectorSettings) for each in given.values())
     ):
-        return dict(given)
+        return {name: with_part(name, each) for name, each in given.items()}
     raise ValueError(f"detectors must map 1 to {MAX_DETECTORS} names to DetectorSettings")
+
+
+def settings(given: Any, otherwise: Settings) -> Settings:
+    """Return the settings, or `otherwise` if none are given."""
+    if given is None or isinstance(given, Settings):
+        return given or otherwise
+    raise ValueError(f"settings must be a Settings, not a {type(given).__name__}")
 
 
 def same_fixed_settings(old: Any, new: Any, prefix: str = "") -> None:

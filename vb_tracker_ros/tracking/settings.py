@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vb_tracker_ros.declaration import Checked, setting
 from vb_tracker_ros.tracking.limits import MAX_SLEEPERS
 from vb_tracker_ros.tracking.person import PARTS
+
+_BY_NAME = "auto"
 
 
 @dataclass(frozen=True, kw_only=True)
 class DetectorSettings(Checked):
     """What the tracker is told about one detector. The default model learns the rest."""
 
-    part: str = setting("body", "What the detector's boxes enclose.", choices=PARTS, live=False)
+    part: str = setting(
+        _BY_NAME,
+        "What the detector's boxes enclose; auto is the part that it is named after, else body.",
+        choices=(*PARTS, _BY_NAME),
+        live=False,
+    )
     min_score: float = setting(-1e9, "Boxes that score less are ignored.", range=(-1e9, 1e9))
     score_bias: float = setting(
         0.0,
@@ -36,6 +43,13 @@ class DetectorSettings(Checked):
         range=(0.01, 1000.0),
         length=4,
     )
+
+
+def with_part(name: str, detector: DetectorSettings) -> DetectorSettings:
+    """Return the settings of the detector `name`, with `part` one of the three."""
+    if detector.part != _BY_NAME:
+        return detector
+    return replace(detector, part=name if name in PARTS else "body")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -42,9 +42,9 @@ class Tracker:
         settings: Settings | None = None,
     ) -> None:
         if detectors is None:
-            detectors = {part: DetectorSettings(part=part) for part in PARTS}
+            detectors = dict.fromkeys(PARTS, DetectorSettings())
         self._size = arguments.image_size(image_size)
-        self._settings = settings or Settings()
+        self._settings = arguments.settings(settings, Settings())
         self._intake = Intake()
         self._intake.configure(arguments.detectors(detectors), self._size)
         self._last_id = 0
@@ -114,13 +114,14 @@ class Tracker:
             raise ValueError(f"the detectors cannot change from {', '.join(before)}")
         for name in before:
             arguments.same_fixed_settings(before[name], after[name], f"detector.{name}.")
-        arguments.same_fixed_settings(self._settings, settings or self._settings)
+        settings = arguments.settings(settings, self._settings)
+        arguments.same_fixed_settings(self._settings, settings)
 
         if rescale and size != self._size:
             factors = np.divide(size, self._size)
             camera.rescale(self._people, factors, self._model.log_sizes)
             self._gallery.rescale(factors)
-        self._size, self._settings = size, settings or self._settings
+        self._size, self._settings = size, settings
         self._intake.configure({name: after[name] for name in before}, size)
         self._model.configure(self._settings, list(self._intake.detectors.values()))
         self._gallery.trim(self._settings.max_sleepers)
