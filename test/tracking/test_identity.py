@@ -123,6 +123,49 @@ def test_a_slow_detector_starts_a_person_between_fast_updates(others):
     assert all(ids(persons) == [1] for persons in frames[45:])
 
 
+@pytest.mark.parametrize("tops", [(60, 200), (200, 60)], ids=["sitting down", "standing up"])
+@pytest.mark.parametrize("part", ["face", "upper_body"])
+def test_a_change_of_posture_while_unseen_keeps_the_id(part, tops):
+    tracker = Tracker(SIZE)
+    for step, top in enumerate([tops[0]] * 30 + [None] * 8 + [tops[1]] * 15):
+        persons = tracker.update(step / RATE, {part: [parts(320, top)[part]] if top else NONE})
+    assert [(person.id, person.state) for person in persons] == [(1, State.VISIBLE)]
+
+
+def test_a_face_and_a_body_that_were_born_apart_become_one_person():
+    tracker = Tracker(SIZE)
+    for step in range(5 * RATE):
+        face = parts(max(420 - 4 * step, 320))["face"]
+        persons = tracker.update(step / RATE, bodies(320) | {"face": [face]})
+        if step == 5:
+            assert ids(persons) == [1, 2]
+    assert [(person.id, person.seen) for person in present(persons)] == [(1, ("face", "body"))]
+
+
+def test_a_face_over_the_shoulder_of_someone_turned_away_stays_its_own_person():
+    tracker = Tracker(SIZE)
+    for step in range(5 * RATE):
+        face = parts(max(460 - 4 * step, 365))["face"]
+        persons = tracker.update(step / RATE, bodies(320) | {"face": [face]})
+    assert [person.seen for person in present(persons)] == [("body",), ("face",)]
+
+
+def test_walking_in_under_the_camera():
+    tracker = Tracker(SIZE)
+    for step in range(15):
+        box = [210, max(380 - 45 * step, 60), 430, SIZE[1], 0.8]
+        persons = tracker.update(1 + step / 10, {"body": [box] if step else NONE})
+    assert [person.id for person in persons] == [1]
+
+
+def test_an_unchanging_background_does_not_keep_a_ghost_alive():
+    tracker = Tracker(SIZE)
+    for step in range(3 * RATE):
+        boxes = bodies(320) if step < 8 else bodies(*[320] * (step % 2), score=0.1)
+        persons = tracker.update(step / RATE, boxes, picture())
+    assert [person.state for person in persons] == [State.SLEEPING]
+
+
 def test_one_strong_false_box_gets_no_id():
     tracker = Tracker(SIZE)
     for step in range(30):

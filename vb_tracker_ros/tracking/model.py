@@ -63,7 +63,7 @@ class Model(Protocol):
         """Return a mask of those who are visible or occluded."""
 
     def failed(self, people: Any, frame: Frame) -> Array:
-        """Return a mask of the candidates for birth to give up."""
+        """Return a mask of those to follow no longer, such as hopeless candidates for birth."""
 
     def places(self, people: Any, centre: Array) -> Array:
         """Return 3 x 4 x N: the body as each part has it, around `centre` (4 x N, as the state)."""

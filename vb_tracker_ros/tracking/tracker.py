@@ -191,7 +191,7 @@ class Tracker:
                 gallery.remove(former)
 
     def _retire(self, frame: Frame) -> None:
-        """Drop failed candidates, and move those long unseen to the gallery."""
+        """Drop failed candidates, and move those no longer followed to the gallery."""
         people = self._people
         over = people.last_seen < frame.time - self._settings.search_time
         over |= self._model.failed(people, frame)

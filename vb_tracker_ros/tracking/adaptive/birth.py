@@ -12,6 +12,7 @@ from vb_tracker_ros.tracking.adaptive.people import NEVER, AdaptivePeople
 from vb_tracker_ros.tracking.adaptive.problem import AdaptiveProblem
 from vb_tracker_ros.tracking.arrays import Array, near_pairs
 from vb_tracker_ros.tracking.detections import Detections
+from vb_tracker_ros.tracking.motion import VALUE, VELOCITY
 
 _WEAKEST = -1.8  # log-odds under which a box may continue a track but not start one
 _BEYOND_GUESS = 0.72  # the most that learning adds to a first box's log-odds
@@ -36,6 +37,8 @@ _USUAL_STEP, _STEP_POWER, _STEP_RANGE = 1 / 15, 0.31, (1 / 120, 0.5)
 # width. Two boxes of one detector must be much closer.
 _SAME_PERSON = np.array([0.4, 0.5, 0.7])[:, None]
 _SAME_BOX = 0.2
+
+_HEAD_AND_CHEST = 1.2  # body widths: who shows less may come up by the rest in about a second
 
 
 def unclaimed(problem: AdaptiveProblem) -> Array:
@@ -71,6 +74,15 @@ def founders(
     log_odds = log_odds + np.bincount(first, support, len(free))
     kept = np.bincount(second, same, len(free)) == 0
     return free[kept], log_odds[kept]
+
+
+def allow_for_rising(new: AdaptivePeople, image_height: int) -> None:
+    """Let those whose head has only just come in at the bottom edge move up, and grow, quickly."""
+    width, height = np.exp(new.mean[VALUE, 2:])
+    shown = np.maximum(image_height - new.mean[VALUE, 1], height)
+    speed = np.maximum(_HEAD_AND_CHEST * width - shown, 0.0)
+    new.covariance[VELOCITY, VELOCITY, 1] += speed**2
+    new.covariance[VELOCITY, VELOCITY, 3] += (speed / height) ** 2
 
 
 def gain(people: AdaptivePeople, problem: AdaptiveProblem, ran: Array, overlap: Array) -> Array:

@@ -36,8 +36,8 @@ _NOISE_FLOOR = 0.01  # the distance between two looks at the same thing
 _GREY = 4.0  # without colour, two of the three channels always agree, and the third proves less
 
 _EVEN_DISTANCE = 0.26  # at which a box speaks neither for nor against a person
-_SLOPE = 5.5  # log-odds for each factor of e in the distance
-MOST_FOR = 7.2
+_SLOPE = 7.0  # log-odds for each factor of e in the distance
+_MOST_FOR = 7.2
 _MOST_AGAINST = 5.9  # a person in sight is not lost to a change of light...
 _LOST_DOUBT = 1.2  # ...but after a second unseen in the open, a mismatch counts this much more
 
@@ -125,19 +125,26 @@ def distance(similarity: Array, stretch: float) -> Array:
 def log_odds(
     people: AdaptivePeople, person: Array, box: Array, looks: Looks, frame: Frame
 ) -> Array:
-    """Return how much each `box` looks like each `person`, against its being someone else."""
+    """Return the log-odds by colour that each `box` is each `person`'s. None is above 0.
+
+    Colour says whose a box is, but not that it is a person's: a false box on the background looks
+    just as it did before, and would keep its ghost alive. So a box's best match gains nothing.
+    """
     part = frame.boxes.part[box]
     references, seen = people.looks[person, part], looks.roots[box]
     similarity = np.einsum("pb,pb->p", references, seen)
     odds = _SLOPE * np.log(_EVEN_DISTANCE / distance(similarity, looks.stretch))
-    odds = between(odds, -_MOST_AGAINST, MOST_FOR)
+    odds = between(odds, -_MOST_AGAINST, _MOST_FOR)
     away, bare = (frame.time - people.last_seen)[person], (1 - people.cover)[person]
     odds += np.minimum(odds, 0.0) * _LOST_DOUBT * np.minimum(away, 1.0) * bare
     lost = (away > _AWAY).nonzero()[0]
     if len(lost):
         odds[lost] -= _CLASH * clash(references[lost], seen[lost], part[lost]) * bare[lost] ** 2
     trust = people.look_weight / (people.look_weight + 1)
-    return odds * trust[part, person]
+    odds *= trust[part, person]
+    best = np.zeros(len(looks.roots))
+    np.maximum.at(best, box, odds)
+    return odds - best[box]
 
 
 def is_clear(people: AdaptivePeople) -> Array:

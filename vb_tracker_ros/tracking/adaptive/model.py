@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vb_tracker_ros.tracking.adaptive import birth, colour, presence, waking
+from vb_tracker_ros.tracking.adaptive import birth, colour, presence, twins, waking
 from vb_tracker_ros.tracking.adaptive.noise import NoiseModel
 from vb_tracker_ros.tracking.adaptive.people import NEVER, AdaptivePeople
 from vb_tracker_ros.tracking.adaptive.problem import AdaptiveProblem
@@ -44,6 +44,7 @@ class AdaptiveModel:
         self._recall = np.take(_FIRST_RECALL, self._parts)
         self._stretch = 1.0
         self._frames = 0
+        self._twins_due = -np.inf
         self.configure(settings, detectors)
 
     def configure(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
@@ -93,6 +94,9 @@ class AdaptiveModel:
         people.recall += gain * ran * (hits - people.recall)
         people.sightings += sighted
         people.streak = _NEXT_STREAK[ran.astype(int) + hit, people.streak]
+        if frame.time >= self._twins_due:
+            self._twins_due = frame.time + twins.CHECK_EVERY
+            twins.check(people)
         if problem.looks is not None:
             self._stretch = problem.looks.stretch
             sure = (problem.share > 0.5).nonzero()[0]
@@ -138,7 +142,7 @@ class AdaptiveModel:
         return presence.present(people, self._settings.min_presence)
 
     def failed(self, people: AdaptivePeople, frame: Frame) -> Array:
-        return birth.failed(people, frame.time)
+        return birth.failed(people, frame.time) | twins.proven(people)
 
     def places(self, people: AdaptivePeople, centre: Array) -> Array:
         return self._noise.places(people, centre)
@@ -184,6 +188,7 @@ class AdaptiveModel:
         observed, variances = problem.observed[:, box], problem.variances[:, box]
         bins = people.looks.shape[2]
         new = self._candidates(frame.boxes.detector[box], observed, variances, frame.time, bins)
+        birth.allow_for_rising(new, frame.size[1])
         new.evidence = log_odds + birth.HEAD_START * (frame.elapsed == np.inf)
         if problem.looks is not None:
             new.first_look(frame.boxes.part[box], problem.looks.roots[box], colour.POOR_WEIGHT)
@@ -204,6 +209,7 @@ class AdaptiveModel:
             pinned=np.zeros(count),
             margin=np.zeros(count),
             last_margin=np.zeros(count),
+            twinned=np.zeros(count),
             doubted_since=np.full(count, np.inf),
         )
 

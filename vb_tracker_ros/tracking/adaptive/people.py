@@ -40,5 +40,7 @@ class AdaptivePeople(People):
     """How far inside the image the body is: 0 at its edge, 1 when well clear of it."""
     last_margin: Array
     """The same at the last sighting: low for someone who walked out."""
+    twinned: Array
+    """Checks that found the person on another's head, less those that did not."""
     doubted_since: Array
     """When a newcomer's id was first held back."""

@@ -30,7 +30,8 @@ _CORNERS_AND_CENTRE = np.vstack([TO_CORNERS[BODY], [1, 0, 0, 0], [0, 1, 0, 0.5]]
 _INSIDE_WEIGHT = 3.2  # of lying inside another's box, against 1 for matching it
 _SAME_HEAD = 0.26  # of the other's height: a box that starts lower may be a child in front
 _STEEP = 4  # the power by which that doubt sets in
-_RIVAL = 2.0  # log-odds from which a candidate counts as known to a weaker one
+_RIVAL = 2.0  # log-odds from which a candidate counts as known to a weaker one...
+_OTHER_PART = 1.0  # ...and this much sooner to one of another part, or both would be born at once
 _HEAD_REACH = np.array([0.45, 0.58])[:, None]  # widths: a part there that one lacks is theirs
 
 _LOST_AT = 0.28  # body widths of uncertainty at which the reported box is as likely wrong as right
@@ -105,7 +106,8 @@ def survey(people: AdaptivePeople, occlusion: bool) -> Array:
         apart = (apart / (width * _HEAD_REACH)) ** 2
         lacks = people.seen[front] & people.seen[back] == 0
         alike = np.maximum(alike, lacks / (1 + (apart[0] + apart[1]) ** 2))
-        ahead = people.evidence[front] > np.maximum(people.evidence[back], _RIVAL)
+        needed = np.maximum(people.evidence[back], _RIVAL - _OTHER_PART * lacks)
+        ahead = people.evidence[front] > needed
         np.maximum.at(overlap, back, visible * alike * (known | ahead))
     return overlap
 

@@ -94,7 +94,7 @@ class AdaptiveProblem:
 
         widened = total + residual * residual * (1 / _DEGREES)
         weight += _STUDENT.dot(np.log(np.concatenate((total, widened))))
-        kept = (weight > _NEGLIGIBLE - (self.looks is not None) * colour.MOST_FOR / 2).nonzero()[0]
+        kept = (weight > _NEGLIGIBLE).nonzero()[0]
         person, box, slot, pair = person[kept], box[kept], slot[kept], pair.take(kept, 1)
         residual, total, weight = pair[:4], pair[4:8], pair[8]
         if self.looks is not None:

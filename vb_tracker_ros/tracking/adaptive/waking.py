@@ -10,10 +10,14 @@ from vb_tracker_ros.tracking.adaptive.people import AdaptivePeople
 from vb_tracker_ros.tracking.arrays import Array, between
 from vb_tracker_ros.tracking.model import Frame
 from vb_tracker_ros.tracking.motion import VALUE, VELOCITY
+from vb_tracker_ros.tracking.operators import BODY
 
 # By place: someone who vanished in mid-image comes back near there, at the same size.
 _ON_THE_SPOT = 6.7  # log-odds
 _DRIFT = (0.57, 0.059, 0.39, 0.063)  # in a second: x and y in breadths, log width and log height
+# Without a body to follow, someone who sits down or stands up may be lost on the way.
+_POSTURE_DRIFT = (0.57, 0.8, 0.39, 0.12)
+_POSTURE = 2.0  # log-odds against that
 _HEADING_OUT = 0.8  # margin lost for each body width a second towards the nearer side
 _DOORWAY = 0.002  # the chance left for someone who vanishes or appears at the edge
 _LINGER = 13.0  # seconds
@@ -45,14 +49,17 @@ def log_odds(
     """Return the log-odds that newcomer `row` is each of the `dormant`."""
     away = np.minimum(frame.time - dormant.last_seen, 100 * _LINGER)
     place = dormant.last_place()
-    step = ((people.mean[VALUE, :, row] - place.T) / _DRIFT).T ** 2
+    step = (people.mean[VALUE, :, row, None] - place) ** 2 / (2 + 2 * away)
     step[:2] /= breadth_squared(dormant.last_size)
+    strayed = np.power(_DRIFT, -2).dot(step)
+    if not people.measured[row] & 1 << BODY:
+        strayed = np.minimum(strayed, _POSTURE + np.power(_POSTURE_DRIFT, -2).dot(step))
     crowd = np.log1p(np.count_nonzero((people.visible > 0.5) & (people.id > 0)))
     outwards = np.maximum(dormant.mean[VELOCITY, 0] * np.sign(place[0] - frame.size[0] / 2), 0.0)
     stayed = between(dormant.last_margin - _HEADING_OUT * outwards / np.exp(place[2]), 0.0, 1.0)
     lingers = np.minimum(stayed, max(people.last_margin[row], 0.0))  # who walks in had left
     by_place = np.log((lingers + _DOORWAY) / (1 + away) ** 2) - away / _LINGER
-    by_place += _ON_THE_SPOT - _CROWD * crowd - 0.5 * step.sum(axis=0) / (1 + away)
+    by_place += _ON_THE_SPOT - _CROWD * crowd - strayed
     if not people.look_weight[:, row].any():
         return by_place
 
