@@ -124,11 +124,12 @@ def test_a_slow_detector_starts_a_person_between_fast_updates(others):
 
 
 @pytest.mark.parametrize("tops", [(60, 200), (200, 60)], ids=["sitting down", "standing up"])
-@pytest.mark.parametrize("part", ["face", "upper_body"])
+@pytest.mark.parametrize("part", PARTS)
 def test_a_change_of_posture_while_unseen_keeps_the_id(part, tops):
     tracker = Tracker(SIZE)
-    for step, top in enumerate([tops[0]] * 30 + [None] * 8 + [tops[1]] * 15):
-        persons = tracker.update(step / RATE, {part: [parts(320, top)[part]] if top else NONE})
+    for step, top in enumerate([tops[0]] * 30 + [0] * 8 + [tops[1]] * 15):
+        boxes = parts(320, top) | {"body": [266, top, 374, 420, 0.9]}
+        persons = tracker.update(step / RATE, {part: [boxes[part]] if top else NONE})
     assert [(person.id, person.state) for person in persons] == [(1, State.VISIBLE)]
 
 

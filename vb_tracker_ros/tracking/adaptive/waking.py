@@ -15,9 +15,9 @@ from vb_tracker_ros.tracking.operators import BODY
 # By place: someone who vanished in mid-image comes back near there, at the same size.
 _ON_THE_SPOT = 6.7  # log-odds
 _DRIFT = (0.57, 0.059, 0.39, 0.063)  # in a second: x and y in breadths, log width and log height
-# Without a body to follow, someone who sits down or stands up may be lost on the way.
-_POSTURE_DRIFT = (0.57, 0.8, 0.39, 0.12)
-_POSTURE = 2.0  # log-odds against that
+_POSTURE = 2.0  # log-odds against their having sat down or stood up, in which case...
+_PART_SITS = (0.57, 0.8, 0.39, 0.12)  # ...a face or an upper body moves down or up...
+_BODY_SITS = (0.57, 0.1, 0.39, 0.3)  # ...and a body changes its height: y is then that of the feet
 _HEADING_OUT = 0.8  # margin lost for each body width a second towards the nearer side
 _DOORWAY = 0.002  # the chance left for someone who vanishes or appears at the edge
 _LINGER = 13.0  # seconds
@@ -49,17 +49,12 @@ def log_odds(
     """Return the log-odds that newcomer `row` is each of the `dormant`."""
     away = np.minimum(frame.time - dormant.last_seen, 100 * _LINGER)
     place = dormant.last_place()
-    step = (people.mean[VALUE, :, row, None] - place) ** 2 / (2 + 2 * away)
-    step[:2] /= breadth_squared(dormant.last_size)
-    strayed = np.power(_DRIFT, -2).dot(step)
-    if not people.measured[row] & 1 << BODY:
-        strayed = np.minimum(strayed, _POSTURE + np.power(_POSTURE_DRIFT, -2).dot(step))
     crowd = np.log1p(np.count_nonzero((people.visible > 0.5) & (people.id > 0)))
     outwards = np.maximum(dormant.mean[VELOCITY, 0] * np.sign(place[0] - frame.size[0] / 2), 0.0)
     stayed = between(dormant.last_margin - _HEADING_OUT * outwards / np.exp(place[2]), 0.0, 1.0)
     lingers = np.minimum(stayed, max(people.last_margin[row], 0.0))  # who walks in had left
     by_place = np.log((lingers + _DOORWAY) / (1 + away) ** 2) - away / _LINGER
-    by_place += _ON_THE_SPOT - _CROWD * crowd - strayed
+    by_place += _ON_THE_SPOT - _CROWD * crowd - _strayed(people, row, place, away)
     if not people.look_weight[:, row].any():
         return by_place
 
@@ -72,6 +67,20 @@ def log_odds(
     clash = colour.clash(dormant.looks[likely], people.looks[row], np.arange(len(weight)))
     by_colour[likely] -= _CLASH * (clash * weight.T[likely]).sum(axis=1)
     return np.where(weight.any(axis=0), by_colour, by_place)
+
+
+def _strayed(people: AdaptivePeople, row: int, place: Array, away: Array) -> Array:
+    """Return the log-odds against the newcomer's having been at each `place`, `away` s ago."""
+    now = people.mean[VALUE, :, row, None]
+    unit = np.ones(place.shape) * (2 + 2 * away)
+    unit[:2] *= breadth_squared(place[2:])
+    step = now - place
+    upright = np.power(_DRIFT, -2).dot(step * step / unit)
+    drift = _PART_SITS
+    if people.measured[row] & 1 << BODY:
+        step[1] += np.exp(now[3]) - np.exp(place[3])
+        drift = _BODY_SITS
+    return np.minimum(upright, _POSTURE + np.power(drift, -2).dot(step * step / unit))
 
 
 def _resemblance(
