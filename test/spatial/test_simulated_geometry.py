@@ -93,6 +93,24 @@ def test_a_pan_and_back_changes_no_id(blank_walls, options):
     assert len(set.union(*ids.values())) == 3
 
 
+@pytest.mark.parametrize(
+    ("blank_walls", "options", "warnings"),
+    [
+        (True, {}, 0),
+        (False, {"without": ["/tf"]}, 0),
+        (True, {"without": ["/tf"]}, 1),
+        (False, {"without": ["/tf"], "images": False}, 1),
+    ],
+    ids=["tf", "images", "images of a blank wall", "neither"],
+)
+def test_a_pan_that_nothing_shows_gets_a_warning(blank_walls, options, warnings):
+    said = []
+    pipeline = Pipeline(Config.from_parameters({}), warn=said.append)
+    for _, result in track(panning(blank_walls), pipeline, **options):
+        assert np.isfinite([person.body for person in result.persons]).all()
+    assert sum("neither tf nor the image" in line for line in said) == len(said) == warnings
+
+
 def test_people_stay_put_in_the_fixed_frame_during_a_pan():
     scene = panning()
     pipeline = Pipeline(Config.from_parameters({"fixed_frame": "world"}))

@@ -11,6 +11,7 @@ from vb_tracker_ros.pipeline.frames import FrameTracker
 from vb_tracker_ros.pipeline.inputs import Input, Kind
 from vb_tracker_ros.pipeline.matching import present
 from vb_tracker_ros.pipeline.notices import Notices
+from vb_tracker_ros.pipeline.result import Result
 from vb_tracker_ros.pipeline.stamps import SECOND
 
 OTHER_CLASS = "other class"
@@ -20,6 +21,8 @@ _PATIENCE = 2  # reviews in a row that must find the same thing
 _PERSISTENT = 5  # boxes in one period: fewer are false alarms that should come to nothing
 _LOSS_REVIEWS = 3  # over which images are counted against detections
 _ENOUGH_IMAGES = 0.7  # of the frames that the fastest detector reported on
+_SWEEP = (0.5, 5.0)  # image widths and body widths a second: a run, unless the camera turns
+_SETTLED = 0.5  # seconds for which someone must have been tracked, for their speed to count
 
 
 @dataclass
@@ -31,7 +34,7 @@ class _Seen:
 
 
 class Health:
-    """Warns of class filters that match nothing, and of boxes that never become people."""
+    """Warns of class filters that match nothing, boxes that never become people, and the like."""
 
     def __init__(self, inputs: Sequence[Input], notices: Notices) -> None:
         self._seen = {source: _Seen() for source in inputs if source.kind is Kind.DETECTIONS}
@@ -46,6 +49,14 @@ class Health:
         """Look, if it is time to."""
         self._ever_tracked = self._ever_tracked or bool(present(frames.last.persons))
         self._has_frames = self._has_frames or bool(frames.last.boxes)
+        if _is_swept(frames.last):
+            self._notices.warn(
+                None,
+                "turn",
+                "People cross the image faster than they walk. If the camera is turning, neither "
+                "tf nor the image shows it, and ids may change. Publish camera_info, and the "
+                "camera's frame in tf.",
+            )
         if now < self._due:
             return
         self._due = now + _PERIOD
@@ -94,3 +105,15 @@ class Health:
         if new and not classes and len(source.classes) > 1:
             return "mixed", f"boxes of every class are taken for people. Set {name}.classes."
         return None
+
+
+def _is_swept(result: Result) -> bool:
+    """Whether all who are seen move fast one way, beyond what is known of the camera's motion."""
+    directions = set()
+    for person in result.persons:
+        if person.seen and person.last_seen - person.first_seen > _SETTLED:
+            width, speed = person.body[2] - person.body[0], person.velocity[0]
+            if abs(speed) < max(_SWEEP[0] * result.image_size[0], _SWEEP[1] * width):
+                return False
+            directions.add(speed > 0)
+    return len(directions) == 1

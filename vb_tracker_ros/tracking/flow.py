@@ -24,7 +24,7 @@ _STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.03)
 _MIN_TEXTURE = 3e-4  # smallest eigenvalue of a window's gradients; sensor noise stays below it
 _MIN_POINTS = 8
 _MOST_ZOOM = 0.2  # or roll, between two images; more is a false match
-_BRIDGE = 0.15  # seconds for which the last motion is taken to go on without an image
+_BRIDGE = 0.15  # seconds for which the last motion is taken to go on without a usable image
 _STALE = 1.0  # seconds after which an image is too old to compare with
 _SHORTEST = 0.004  # seconds between two frames, for a rate to mean anything
 _TOLERANCE = 0.5  # thumbnail pixels between a point's flow and the common motion...
@@ -36,7 +36,7 @@ _STILL_SHARE = 0.7  # of the edges, unchanged when only people move
 
 
 class BackgroundFlow:
-    """Compares each image with the one before, and bridges the frames whose image was lost."""
+    """Compares each image with the one before, and bridges one that is lost or too bare."""
 
     def __init__(self) -> None:
         self._previous: Array | None = None
@@ -52,16 +52,19 @@ class BackgroundFlow:
         `people` is 4 x N: boxes to leave out, in an image of `size`.
         """
         age = time - self._time
+        going_on = None if self._rate is None or age > _BRIDGE else STILL + self._rate * elapsed
         if image is None:
-            return None if self._rate is None or age > _BRIDGE else STILL + self._rate * elapsed
+            return going_on
         before, followed, after = self._previous, self._followed, _thumbnail(image)
         self._previous, self._time, self._rate, self._followed = after, time, None, STILL
         if before is None or age > _STALE:
             return None
         motion = STILL if _is_still(before, after) else _flow(before, after, people, size)
-        if motion is not None and motion is not STILL and age >= elapsed > _SHORTEST:
+        if motion is None:
+            return going_on
+        if motion is not STILL and age >= elapsed > _SHORTEST:
             self._rate = (motion - STILL) * _SHIFT_ONLY / age
-        return motion if motion is None or followed is STILL else motion @ np.linalg.inv(followed)
+        return motion if followed is STILL else motion @ np.linalg.inv(followed)
 
     def followed(self, homography: Array, time: float) -> None:
         """Note that people were moved, so that the next image does not move them by it again."""
