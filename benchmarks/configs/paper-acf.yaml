@@ -2,7 +2,6 @@
 /**:
   ros__parameters:
     birth_evidence: 2.2
-    wake_evidence: -2.1
     min_presence: 0.57
     motion_noise: 1.22
     detector:
