@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import resource
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,23 +36,39 @@ class Reading(NamedTuple):
     highest_id: int
     megabytes: float
     milliseconds: float
+    young_milliseconds: float
+    """The frame time, at the same moment, of a run that has only come as far as one reading."""
 
 
 def soak(frames: int) -> list[Reading]:
-    """Run three detectors and colour for so many frames."""
+    """Run three detectors and colour for so many frames.
+
+    A machine's speed drifts by more than the change looked for. So a new run is started for each
+    reading, and takes turns with the long one.
+    """
+    stage, window = frames // _MARKS, max(1, round(_WINDOW * frames))
+    recent = np.zeros((window, 2))
+    old = iter(tqdm(_run(frames), total=frames, disable=None))
+    readings, highest_id = [], 0
+    for mark in range(1, _MARKS + 1):
+        for frame, (young_seconds, *_) in enumerate(_run(stage)):
+            seconds, arrived, ids = next(old)
+            recent[frame % window] = seconds, young_seconds
+            highest_id = max([highest_id, *ids])
+        gc.collect()  # the young run is no part of the reading
+        times = (1000 * np.median(recent, axis=0)).tolist()
+        readings.append(Reading(mark * stage, arrived, highest_id, _megabytes(), *times))
+    return readings
+
+
+def _run(frames: int) -> Iterator[tuple[float, int, list[int]]]:
+    """Yield each frame's CPU time, the number of people so far, and the ids reported."""
     config = Config.from_parameters({"image_size": list(_CROWD.image_size)})
     pipeline = Pipeline(config, warn=tqdm.write)
-    recent = np.zeros(max(1, round(_WINDOW * frames)))
-    readings, highest_id = [], 0
-    for frame, moment in enumerate(tqdm(_CROWD.moments(frames), total=frames, disable=None), 1):
+    for moment in _CROWD.moments(frames):
         start = time.process_time()
         result = pipeline.process(round(moment.time * 1e9), moment.detections, moment.image)
-        recent[frame % len(recent)] = time.process_time() - start
-        highest_id = max([highest_id, *(person.id for person in result.persons)])
-        if frame * _MARKS % frames < _MARKS:
-            frame_time = 1000 * float(np.median(recent))
-            readings.append(Reading(frame, moment.arrived, highest_id, _megabytes(), frame_time))
-    return readings
+        yield time.process_time() - start, moment.arrived, [each.id for each in result.persons]
 
 
 def _megabytes() -> float:
@@ -59,11 +77,14 @@ def _megabytes() -> float:
 
 
 def _table(readings: list[Reading]) -> str:
-    first, last = readings[0], readings[-1]
-    rows: list[Row] = [[*each[:-1], f"{each.milliseconds:.2f}"] for each in readings]
-    ratios = last.megabytes / first.megabytes, last.milliseconds / first.milliseconds
-    rows.append(["Last / first", "", "", *(f"{ratio:.3f}" for ratio in ratios)])
-    return table(["Frame", "Passers-by", "Highest id", "Memory (MB)", "Frame time (ms)"], rows)
+    rows: list[Row] = []
+    for each in readings:
+        old, young = each.milliseconds, each.young_milliseconds
+        growth = f"{each.megabytes / readings[0].megabytes:.3f}"
+        rows.append([*each[:4], growth, f"{old:.2f}", f"{young:.2f}", f"{old / young:.3f}"])
+    memory = ["Memory (MB)", "Ratio to the first"]
+    times = ["Frame time (ms)", "Of a young run (ms)", "Ratio"]
+    return table(["Frame", "Passers-by", "Highest id", *memory, *times], rows)
 
 
 def main() -> None:
