@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from rig import running
 from scenes import Player
+from streams import BODY, stream
 
 from scripts.live import PATIENCE, NodeProcess, Peer, unique_namespace
 from vb_tracker_ros.nodes import qos
@@ -107,6 +108,23 @@ def test_two_nodes_share_no_topic_or_frame_and_leave_nothing_when_deactivated():
     front, rear = frames_and_topics_of_a_new_node(), frames_and_topics_of_a_new_node()
     assert len(front) == len(rear) == 11
     assert not front & rear
+
+
+def test_every_deactivation_tells_the_listeners_that_nobody_is_tracked():
+    rounds, frames = 20, 15  # many, since a last message is lost only now and then
+    sent = stream(rounds * frames / 30, [BODY])
+    topics = ("bodies/tracked", "persons/tracked", "persons/known")
+    with running({"ros4hri": True}, connect=False) as rig:
+        lists = [rig.peer.collect(f"humans/{topic}", IDS) for topic in topics]
+        for first in range(0, len(sent), frames):
+            rig.peer.connect()
+            rig.track(sent[first : first + frames])
+            rig.wait_for(lambda: any(message.ids for message in lists[0]))
+            assert rig.transition("deactivate")
+            rig.wait_for(lambda: all(each and not each[-1].ids for each in lists))
+            rig.wait_for(lambda: not rig.peer.is_connected())
+            lists[0].clear()
+            assert rig.transition("activate")
 
 
 def test_hri_msgs_is_needed_only_when_asked_for(tmp_path, monkeypatch):

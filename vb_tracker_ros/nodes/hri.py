@@ -16,7 +16,7 @@ from sensor_msgs.msg import Image
 from std_msgs.msg import Bool, Float32, String
 from tf2_msgs.msg import TFMessage
 
-from vb_tracker_ros.nodes.qos import profile
+from vb_tracker_ros.nodes.qos import linger, profile
 from vb_tracker_ros.pipeline.messages import Builder
 from vb_tracker_ros.pipeline.result import Result
 from vb_tracker_ros.pipeline.spatial.locator import Position
@@ -145,6 +145,7 @@ class HriPublisher:
     def close(self) -> None:
         """Tell the listeners that nobody is tracked, and take every topic away."""
         self.publish(Result(stamp=self._stamp))
+        linger(self._lists.values())
         for publisher in (*self._lists.values(), self._tf):
             self._node.destroy_publisher(publisher)
 

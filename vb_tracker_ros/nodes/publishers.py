@@ -58,7 +58,8 @@ class Publishers:
             self._publishers[topic].publish(message)
 
     def close(self) -> None:
-        """Withdraw the topics."""
+        """Withdraw the topics, once the markers have had time to go."""
+        qos.linger([self._publishers[MARKERS]])
         for publisher in self._publishers.values():
             self._node.destroy_publisher(publisher)
 
