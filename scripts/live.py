@@ -16,6 +16,7 @@ from typing import Any
 import rclpy
 import yaml
 from ament_index_python import get_package_prefix
+from lifecycle_msgs.srv import GetState
 from rclpy.executors import SingleThreadedExecutor
 
 from vb_tracker_ros.nodes import qos
@@ -24,6 +25,7 @@ from vb_tracker_ros.nodes.subscriptions import message_class
 PATIENCE = 60.0
 """Seconds to wait for anything: a busy machine may take many to start a node."""
 
+_ASK_EVERY = 1.0  # seconds
 _QUEUE = 1000
 _names = itertools.count()
 
@@ -134,20 +136,40 @@ class Peer:
     def connect(self) -> None:
         """Wait until an active tracker has found them too."""
         self.wait_for(self.is_connected, "the tracker to connect")
-        # Finding is not mutual. The tracker learns of endpoints in the order of their making, so
-        # it knows them all once it can answer a client made after them.
-        self._clients.pop("get_state", None)
-        self.call("get_state", "lifecycle_msgs/srv/GetState")
+        self._become_known()
 
     def call(self, service: str, type_name: str, /, **fields: Any) -> Any:
-        """Call one of the tracker's services, and return the response."""
+        """Call one of the tracker's services, once, and return the response."""
         service_type = message_class(type_name)
         if service not in self._clients:
-            self._clients[service] = self.node.create_client(service_type, f"vb_tracker/{service}")
-        self.wait_for(self._clients[service].service_is_ready, f"the service {service}")
+            self._clients[service] = self._client(service, service_type)
+            self._become_known()
         future = self._clients[service].call_async(service_type.Request(**fields))
         self.wait_for(future.done, f"an answer from {service}")
         return future.result()
+
+    def _client(self, service: str, service_type: Any) -> Any:
+        client = self.node.create_client(service_type, f"vb_tracker/{service}")
+        self.wait_for(client.service_is_ready, f"the service {service}")
+        return client
+
+    def _become_known(self) -> None:
+        """Wait until the tracker has found every endpoint made so far: finding is not mutual.
+
+        It learns of endpoints in the order of their making, so it knows them all once it can
+        answer a client made after them. Until then Fast DDS throws its answers away, so the
+        question is a harmless one, and is repeated.
+        """
+        client = self._client("get_state", GetState)
+        questions: list[Any] = []
+        start = time.monotonic()
+
+        def answered() -> bool:
+            if time.monotonic() >= start + len(questions) * _ASK_EVERY:
+                questions.append(client.call_async(GetState.Request()))
+            return any(question.done() for question in questions)
+
+        self.wait_for(answered, "the tracker to answer")
 
     def wait_for(self, condition: Callable[[], Any], what: str = "a condition") -> Any:
         """Handle messages until `condition` gives something true, and return that."""
