@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from rig import running
+from rig import DETECTIONS_TYPE, running
 from scenes import Player
 from streams import BODY, stream
 
@@ -114,7 +114,9 @@ def test_every_deactivation_tells_the_listeners_that_nobody_is_tracked():
     rounds, frames = 20, 15  # many, since a last message is lost only now and then
     sent = stream(rounds * frames / 30, [BODY])
     topics = ("bodies/tracked", "persons/tracked", "persons/known")
-    with running({"ros4hri": True}, connect=False) as rig:
+    with running({"ros4hri": True}, topics=(), connect=False) as rig:
+        subscribers = rig.peer.advertise(BODY, DETECTIONS_TYPE).get_subscription_count
+        publishers = rig.peer.node.count_publishers
         lists = [rig.peer.collect(f"humans/{topic}", IDS) for topic in topics]
         for first in range(0, len(sent), frames):
             rig.peer.connect()
@@ -122,7 +124,9 @@ def test_every_deactivation_tells_the_listeners_that_nobody_is_tracked():
             rig.wait_for(lambda: any(message.ids for message in lists[0]))
             assert rig.transition("deactivate")
             rig.wait_for(lambda: all(each and not each[-1].ids for each in lists))
-            rig.wait_for(lambda: not rig.peer.is_connected())
+            # Every old endpoint must be gone, or the next round would take it for a new one.
+            rig.wait_for(lambda: not subscribers())
+            rig.wait_for(lambda: not any(publishers(f"humans/{topic}") for topic in topics))
             lists[0].clear()
             assert rig.transition("activate")
 
