@@ -35,7 +35,7 @@ def main() -> None:
     """Run the command."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
-    add("data", type=Path, help="the folder of sequences (docs/data.md)")
+    add("data", type=Path, help="the folder of sequences (docs/reference/data.md)")
     add("--only", nargs="+", choices=TABLES, default=list(TABLES), metavar="TABLE",
         help=f"some of: {', '.join(TABLES)}")  # fmt: skip
     add("-j", "--jobs", type=int, default=1, help="processes to use")

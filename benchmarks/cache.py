@@ -50,7 +50,7 @@ def digest(key: object) -> str:
 def file_digest(path: Path) -> str:
     """A name for the file's content."""
     if not path.is_file():
-        raise errors.UserError(f"{path} does not exist; docs/data.md lists the files")
+        raise errors.UserError(f"{path} does not exist; docs/reference/data.md lists the files")
     return _content_digest(path, path.stat().st_mtime_ns)
 
 

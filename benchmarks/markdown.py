@@ -32,7 +32,7 @@ def signed(difference: float) -> str:
 def publish(name: str, text: str, docs: Path = DOCS) -> None:
     """Put `text` between the markers of table `name`, on whichever page has them."""
     start = f"<!-- table: {name} -->"
-    for page in sorted(docs.glob("*.md")):
+    for page in sorted(docs.rglob("*.md")):
         before, found, rest = page.read_text(encoding="utf-8").partition(start)
         old, ended, after = rest.partition(_END)
         if found and ended and "<!-- table:" not in old:

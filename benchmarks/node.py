@@ -22,13 +22,14 @@ from vb_tracker_ros.msg import TrackedPersonArray
 from benchmarks import machine, markdown
 from scripts.live import NodeProcess, Peer, unique_namespace
 from vb_tracker_ros.io.message_types import message_class, typestore
-from vb_tracker_ros.pipeline.messages import OUTPUTS, PERSONS, Builder
-from vb_tracker_ros.pipeline.stamps import nanoseconds, stamp_of
+from vb_tracker_ros.output.builder import Builder
+from vb_tracker_ros.output.topics import OUTPUTS, PERSONS
 from vb_tracker_ros.simulation import messages
 from vb_tracker_ros.simulation.recording import START
 from vb_tracker_ros.simulation.render import Renderer
 from vb_tracker_ros.simulation.scene import Scene
 from vb_tracker_ros.simulation.world import WARDROBE, Actor
+from vb_tracker_ros.stamps import nanoseconds, stamp_of
 
 PEOPLE, RATE = 5, 30
 _PERIOD = 4  # seconds in which everyone steps aside and back, so that the frames can repeat

@@ -14,18 +14,18 @@ from vb_tracker_ros.msg import TrackedPersonArray
 
 from scripts.live import NodeProcess, Peer, unique_namespace
 from vb_tracker_ros.errors import UserError
+from vb_tracker_ros.ingest.images import decode
 from vb_tracker_ros.io.bag_reader import BagReader
 from vb_tracker_ros.io.bag_writer import BagWriter, new_bag
 from vb_tracker_ros.io.output import staged
 from vb_tracker_ros.io.video import VideoWriter
 from vb_tracker_ros.nodes.wire import read_image
+from vb_tracker_ros.output.topics import OUTPUTS, OVERLAY, PERSONS
 from vb_tracker_ros.pipeline.config import Config
-from vb_tracker_ros.pipeline.images import decode
-from vb_tracker_ros.pipeline.messages import OUTPUTS, OVERLAY, PERSONS
-from vb_tracker_ros.pipeline.stamps import SECOND, stamp_of
 from vb_tracker_ros.simulation.party import cocktail_party
 from vb_tracker_ros.simulation.recording import START, write_bag
 from vb_tracker_ros.simulation.scene import Scene
+from vb_tracker_ros.stamps import SECOND, stamp_of
 
 # The replay waits for each frame's overlay, and DDS resends: a slow machine then loses nothing.
 _PARAMETERS = {"reliability.detections": "reliable", "reliability.images": "reliable"}

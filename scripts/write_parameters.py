@@ -1,4 +1,4 @@
-"""Writes docs/parameters.md and config/tracker.yaml from the declarations of the settings.
+"""Writes the page of parameters and config/tracker.yaml from the declarations of the settings.
 
 Run it as `python -m scripts.write_parameters` after changing one. A test checks both files.
 """
@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from vb_tracker_ros.declaration import Declaration, declarations
+from vb_tracker_ros.geometry.settings import SpatialSettings
+from vb_tracker_ros.ingest.boxes import InputSettings
 from vb_tracker_ros.pipeline.config import Config
-from vb_tracker_ros.pipeline.settings import InputSettings, PipelineSettings
-from vb_tracker_ros.pipeline.spatial.settings import SpatialSettings
+from vb_tracker_ros.pipeline.settings import PipelineSettings
 from vb_tracker_ros.tracking import DetectorSettings, Settings
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -32,7 +33,7 @@ _PAGE = """\
 <!-- Written by `python -m scripts.write_parameters`. Edit the declarations, not this page. -->
 
 The node and `vb-tracker track --config` read the same YAML. Start from
-[config/tracker.yaml](../config/tracker.yaml), or give only what differs:
+[config/tracker.yaml](../../config/tracker.yaml), or give only what differs:
 
 ```yaml
 /**:
@@ -118,7 +119,7 @@ def _table(settings: Iterable[tuple[str, Declaration]]) -> str:
     return "\n".join(rows) + "\n"
 
 
-GENERATED = {"docs/parameters.md": reference, "config/tracker.yaml": default_file}
+GENERATED = {"docs/reference/parameters.md": reference, "config/tracker.yaml": default_file}
 
 if __name__ == "__main__":
     for path, make in GENERATED.items():

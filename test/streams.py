@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from vb_tracker_ros.io.message_types import message_class, typestore
+from vb_tracker_ros.output.builder import Builder
 from vb_tracker_ros.pipeline.config import Config
-from vb_tracker_ros.pipeline.messages import Builder
 from vb_tracker_ros.pipeline.pipeline import Pipeline
-from vb_tracker_ros.pipeline.stamps import SECOND, nanoseconds
 from vb_tracker_ros.simulation.detectors import EXACT_DETECTORS
 from vb_tracker_ros.simulation.recording import START
 from vb_tracker_ros.simulation.render import Renderer
 from vb_tracker_ros.simulation.scene import Scene
 from vb_tracker_ros.simulation.world import WARDROBE, Actor
+from vb_tracker_ros.stamps import SECOND, nanoseconds
 from vb_tracker_ros.tracking import State
 
 BUILDER = Builder(message_class)
@@ -105,7 +105,7 @@ class Run:
         for result in self.pipeline.replay(messages):
             self.results.append(result)
             if result.reported:
-                self.delays.append((self.pipeline.notices.now - result.stamp) / SECOND)
+                self.delays.append((self.pipeline.warnings.now - result.stamp) / SECOND)
         self.frames = [result for result in self.results if result.reported]
         self.summary = self.pipeline.summary()
 

@@ -123,5 +123,5 @@ def test_a_table_replaces_only_its_own_place(tmp_path):
 
 @pytest.mark.parametrize("name", [*TABLES, "speed-peers", "speed-costs", "soak"])
 def test_every_table_has_one_place_in_the_docs(name):
-    docs = "".join(map(Path.read_text, markdown.DOCS.glob("*.md")))
+    docs = "".join(map(Path.read_text, markdown.DOCS.rglob("*.md")))
     assert docs.count(f"<!-- table: {name} -->") == 1

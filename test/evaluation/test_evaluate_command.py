@@ -1,7 +1,6 @@
 """`vb-tracker evaluate`, against trackeval's own evaluator and against cases made by hand."""
 
 import json
-import sys
 
 import cv2
 import numpy as np
@@ -228,11 +227,3 @@ def test_other_mistakes_get_one_line(tmp_path, refusal):
     assert "no boxes that count" in refusal(folder, result, "--truth", ignored)
     assert "--order must be a number from 1" in refusal(folder, result, "--order", 0)
     assert "not a folder" in refusal(folder, result, "--plots", result)
-
-
-@pytest.mark.parametrize("package", ["trackeval", "matplotlib"])
-def test_without_the_extra_it_says_what_to_install(tmp_path, refusal, monkeypatch, package):
-    monkeypatch.setitem(sys.modules, package, None)
-    message = refusal(tmp_path, tmp_path / "result.txt")
-    assert f"{package} is not installed" in message
-    assert 'pip install ".[eval]"' in message

@@ -86,19 +86,21 @@ def test_a_wheel_built_beside_opencv_works_in_an_empty_environment(
     assert not {"trackeval", "matplotlib"} & set(environment.run("pip", "list").split())
 
 
-def test_a_git_url_keeps_an_old_numpy_that_is_there_alone(repository, environment):
-    environment.install(f"numpy=={OLD_NUMPY}")
-    environment.install(f"git+{repository.as_uri()}")
+def test_a_git_url_works_with_the_numpy_that_is_named(repository, environment):
+    environment.install(f"git+{repository.as_uri()}", f"numpy=={OLD_NUMPY}")
     assert environment.run("python", "-c", VERSIONS).split()[0] == OLD_NUMPY
     environment.check_tracking()
 
 
-def test_an_opencv_that_pip_cannot_see_is_kept(repository, environment):
-    """That is how apt installs it."""
-    environment.install(f"numpy=={OLD_NUMPY}", "opencv-python-headless==4.10.0.84")
+def test_the_recipe_for_robots_keeps_their_numpy_and_opencv(repository, environment):
+    """The environment stands for the system, where pip has no record of apt's OpenCV."""
+    environment.install(f"numpy=={OLD_NUMPY}", "opencv-python-headless==4.10.0.84", "scipy")
     (record,) = environment.folder.glob("lib/*/site-packages/opencv*.dist-info")
     shutil.rmtree(record)
     before = environment.run("python", "-c", VERSIONS)
-    environment.install(repository)
+    page = (ROOT / "docs" / "install.md").read_text()
+    (line,) = (each for each in page.splitlines() if "requirements-robot.txt" in each)
+    run("bash", "-ec", f". {environment.folder}/bin/activate; {line}", cwd=ROOT)
+    environment.install("--no-deps", repository)
     assert environment.run("python", "-c", VERSIONS) == before
     environment.check_tracking()

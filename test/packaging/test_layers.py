@@ -2,6 +2,8 @@
 
 import ast
 import configparser
+import graphlib
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -15,10 +17,13 @@ LAYERS = [
     {"nodes"},
     {"cli"},
     {"evaluation", "simulation"},
-    {"io", "detection"},
+    {"output"},
     {"pipeline"},
+    {"ingest", "io"},
+    {"perception"},
+    {"geometry"},
     {"tracking"},
-    {"declaration", "errors"},
+    {"declaration", "errors", "stamps"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 ROSDEP_KEYS = {
@@ -37,6 +42,10 @@ def imports(layer):
     """The dotted names that a layer imports, at the top of a file or anywhere else."""
     files = [*(PACKAGE / layer).rglob("*.py"), *PACKAGE.glob(f"{layer}.py")]
     assert files
+    return imported(files)
+
+
+def imported(files):
     for node in (node for file in files for node in ast.walk(ast.parse(file.read_text()))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -73,7 +82,7 @@ def test_only_the_nodes_import_ros(layer):
 
 
 def test_package_xml_names_all_that_the_nodes_import():
-    reached = {"nodes", "pipeline", "detection", "tracking", "declaration", "errors"}
+    reached = set(DEPTH) - {"cli", "evaluation", "simulation", "io"}
     assert own_layers("nodes") <= reached | {"msg", "srv"}
     needed = {ROSDEP_KEYS.get(name, name) for layer in reached for name in libraries(layer)}
     declared = {tag.text for tag in MANIFEST if tag.tag in ("depend", "exec_depend")}
@@ -85,6 +94,42 @@ def test_the_command_line_starts_without_the_extra():
     code = "import sys, vb_tracker_ros.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert not set(loaded) & (FROM_EXTRA | {"rclpy"})
+
+
+def test_no_modules_import_each_other():
+    files = {".".join(f.relative_to(ROOT).with_suffix("").parts): f for f in PACKAGE.rglob("*.py")}
+    graph = {
+        module: {each for name in imported([file]) for each in (name, name.rpartition(".")[0])}
+        for module, file in files.items()
+    }
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(files)
+
+
+def test_no_public_class_name_occurs_twice():
+    texts = (file.read_text() for file in PACKAGE.rglob("*.py"))
+    names = [name for text in texts for name in re.findall(r"(?m)^class ([A-Z]\w*)", text)]
+    assert {name for name in names if names.count(name) > 1} == set()
+
+
+def test_no_package_but_tracking_holds_over_a_fifth_of_the_source():
+    def lines(folder):
+        return sum(file.read_text().count("\n") for file in folder.rglob("*.py"))
+
+    assert {name for name in DEPTH if lines(PACKAGE / name) > lines(PACKAGE) / 5} <= {"tracking"}
+
+
+@pytest.mark.parametrize("missing", ["rosbags", "lz4", "trackeval", "matplotlib"])
+def test_a_missing_package_gets_one_line_with_a_cure(missing, tmp_path):
+    command = ["track", str(ROOT / "test/fixtures/input.mcap"), "-o", str(tmp_path / "r.txt")]
+    command += ["--timeline", str(tmp_path / "t.png")] * (missing == "matplotlib")
+    command = ["evaluate", "a", "b"] if missing == "trackeval" else command
+    code = f"import sys; sys.modules[{missing!r}] = None; import vb_tracker_ros.cli.__main__"
+    done = subprocess.run(
+        [sys.executable, "-c", code, *command], cwd=ROOT, text=True, capture_output=True
+    )
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1 and missing in line and "pip install" in line
+    assert ("[eval]" in line) == (missing in FROM_EXTRA)
 
 
 def test_pip_and_colcon_have_one_version():

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from streams import BODY, BUILDER, DETECTORS, FACE, START, Run, Sent, boxes_at, serialized, stream
 
-from vb_tracker_ros.pipeline.messages import DETECTIONS, PERSONS
-from vb_tracker_ros.pipeline.stamps import SECOND
+from vb_tracker_ros.output.topics import DETECTIONS, PERSONS, messages
+from vb_tracker_ros.stamps import SECOND
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 PICTURE = np.zeros((48, 64, 3), np.uint8)
@@ -46,7 +46,7 @@ def test_any_stream_gives_finite_people_with_unique_ids(sent, parameters):
         for person in result.persons:
             assert np.isfinite([*person.face, *person.body, *person.velocity]).all()
             assert 0 <= person.visibility <= 1
-        assert all(serialized(m) for _, m in BUILDER.outputs(result, [PERSONS, DETECTIONS]))
+        assert all(serialized(m) for _, m in messages(BUILDER, result, [PERSONS, DETECTIONS]))
     steps_back = sum(b.stamp <= a.stamp for a, b in zip(run.frames, run.frames[1:]))
     assert steps_back <= run.pipeline.counts["resets"]
 
@@ -79,7 +79,7 @@ def test_memory_levels_off_however_odd_the_inputs():
             sent += [Sent("image", time, time, PICTURE), Sent(BODY, time, time, np.zeros((0, 5)))]
             sent.append(Sent(FACE, time + (-1) ** frame * 100, time, np.zeros((0, 5))))
         pipeline = Run(sent).pipeline
-        parts = (pipeline._timeline._held, pipeline._aligner._released, pipeline._ready)
-        return len(pickle.dumps((parts, pipeline.intake.inputs, pipeline._aligner._images)))
+        parts = (pipeline._timeline._held, pipeline._synchronizer._released, pipeline._ready)
+        return len(pickle.dumps((parts, pipeline.receiver.inputs, pipeline._synchronizer._images)))
 
     assert size_after(900) < 1.1 * size_after(300)

@@ -6,9 +6,9 @@ import pytest
 
 from scripts import write_parameters
 from vb_tracker_ros.declaration import SettingError
+from vb_tracker_ros.ingest.source import Kind
 from vb_tracker_ros.io.config_file import read_parameters
 from vb_tracker_ros.pipeline.config import Config
-from vb_tracker_ros.pipeline.inputs import Kind
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -8,9 +8,9 @@ from rig import Rig, visible
 from streams import DETECTORS, SCENE, START, serialized, stream
 
 from scripts.live import Peer
-from vb_tracker_ros.pipeline.stamps import SECOND, nanoseconds, stamp_of
 from vb_tracker_ros.simulation.messages import jpeg_image
 from vb_tracker_ros.simulation.render import Renderer
+from vb_tracker_ros.stamps import SECOND, nanoseconds, stamp_of
 
 SECONDS, EVERY, CUT, MENDED = 14, 2, 4, 9
 COMPRESSED = "image/compressed"

@@ -8,8 +8,8 @@ from rclpy.parameter import Parameter
 from streams import BODY, START, in_order, serialized
 
 from scripts.live import NodeProcess, Peer, unique_namespace
-from vb_tracker_ros.pipeline.messages import OUTPUTS, PERSONS
-from vb_tracker_ros.pipeline.stamps import nanoseconds, stamp_of
+from vb_tracker_ros.output.topics import OUTPUTS, PERSONS
+from vb_tracker_ros.stamps import nanoseconds, stamp_of
 
 DETECTIONS_TYPE = "vision_msgs/msg/Detection2DArray"
 
@@ -81,9 +81,9 @@ class Rig:
 
 
 @contextlib.contextmanager
-def running(parameters=None, topics=(BODY,), arguments=(), connect=True):
+def running(parameters=None, topics=(BODY,), arguments=(), connect=True, command=()):
     namespace = unique_namespace()
-    with NodeProcess(namespace, parameters, arguments) as node, Peer(namespace) as peer:
+    with NodeProcess(namespace, parameters, arguments, command) as node, Peer(namespace) as peer:
         rig = Rig(node, peer)
         rig.advertise(*topics)
         try:

@@ -2,8 +2,8 @@
 
 from streams import serialized
 
-from vb_tracker_ros.pipeline.stamps import stamp_of
 from vb_tracker_ros.simulation.recording import START, scene_messages
+from vb_tracker_ros.stamps import stamp_of
 
 
 def seconds(message):

@@ -15,13 +15,12 @@ from test_launch_files import launched
 
 from scripts.live import PATIENCE, NodeProcess, Peer, unique_namespace
 from vb_tracker_ros.declaration import declarations
-from vb_tracker_ros.detection.detector import Detector
-from vb_tracker_ros.detection.settings import DetectionSettings
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.sequence import read_sequence
 from vb_tracker_ros.io.video import sequence_images
 from vb_tracker_ros.nodes.publishers import rclpy_builder
-from vb_tracker_ros.pipeline.stamps import SECOND, stamp_of
+from vb_tracker_ros.perception.detector import DetectionSettings, Detector
+from vb_tracker_ros.stamps import SECOND, stamp_of
 
 PROGRAMS = Path(get_package_prefix("vb_tracker_ros"), "lib", "vb_tracker_ros")
 LAUNCH = Path(get_package_share_directory("vb_tracker_ros"), "launch")

@@ -16,8 +16,8 @@ from rig import Rig, ids
 from streams import stream
 
 from scripts.live import PATIENCE, Peer, unique_namespace
+from vb_tracker_ros.output.topics import OUTPUTS
 from vb_tracker_ros.pipeline.config import Config, check_name
-from vb_tracker_ros.pipeline.messages import OUTPUTS
 
 SHARE = Path(get_package_share_directory("vb_tracker_ros"))
 

@@ -27,14 +27,14 @@ from streams import (
 from vision_msgs.msg import Detection2DArray
 
 from scripts.live import NodeProcess, Peer, unique_namespace
+from vb_tracker_ros.ingest import boxes as reading
+from vb_tracker_ros.ingest import images
 from vb_tracker_ros.nodes import bridge, qos, wire
 from vb_tracker_ros.nodes.publishers import rclpy_builder
 from vb_tracker_ros.nodes.subscriptions import message_class
-from vb_tracker_ros.pipeline import detections as reading
-from vb_tracker_ros.pipeline import images
-from vb_tracker_ros.pipeline.messages import OUTPUTS, OVERLAY, PERSONS
-from vb_tracker_ros.pipeline.stamps import stamp_of
+from vb_tracker_ros.output.topics import OUTPUTS, OVERLAY, PERSONS, messages
 from vb_tracker_ros.simulation.messages import camera_info
+from vb_tracker_ros.stamps import stamp_of
 
 
 @pytest.mark.parametrize("reliable_first", [True, False])
@@ -176,7 +176,7 @@ def test_people_written_directly_are_what_rclpy_would_send(frame):
     result = Run([calibration, *stream(0.5, [FACE, BODY])], {"image_size": [640, 480]}).frames[-1]
     for persons in ([], result.persons):
         named = dataclasses.replace(result, persons=persons, frame_id=frame, target_id=2)
-        ((_, usual),) = rclpy_builder().outputs(named, [PERSONS])
+        ((_, usual),) = messages(rclpy_builder(), named, [PERSONS])
         assert deserialize_message(wire.write_persons(usual), type(usual)) == usual
     assert len(usual.persons) == 2
 

@@ -1,6 +1,7 @@
 """Starting, stopping, parameters and services."""
 
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,8 +9,8 @@ from rig import ids, running, visible
 from streams import BODY, FACE, SCENE, Sent, stream
 
 from scripts.live import PATIENCE, NodeProcess, unique_namespace
+from vb_tracker_ros.output.topics import MARKERS, OUTPUTS
 from vb_tracker_ros.pipeline.config import Config
-from vb_tracker_ros.pipeline.messages import MARKERS, OUTPUTS
 from vb_tracker_ros.simulation.messages import camera_info
 
 SHIPPED = Path(__file__).resolve().parents[2] / "config" / "tracker.yaml"
@@ -122,3 +123,24 @@ def test_two_nodes_share_the_shipped_file_and_no_topic():
             "/rosout",
         }
         assert "ignored" not in front.node.log
+
+
+WITHOUT_PRIVATE_RCLPY = """
+import sys, types, rclpy.executors, rclpy.lifecycle
+from vb_tracker_ros.nodes import executable, lifecycle
+from rclpy.impl import implementation_singleton as private
+others = {k: v for k, v in vars(private.rclpy_implementation).items() if k != "WaitSet"}
+private.rclpy_implementation = types.SimpleNamespace(**others)
+lifecycle.TrackerNode._parameter_overrides = property(
+    lambda node: node.kept if "rclpy" in sys._getframe(1).f_globals["__name__"] else None,
+    lambda node, value: setattr(node, "kept", value),
+)
+sys.exit(executable.tracker_node())
+"""
+
+
+def test_the_node_does_without_rclpys_private_parts():
+    with running({"timeout": 2.0}, command=[sys.executable, "-c", WITHOUT_PRIVATE_RCLPY]) as rig:
+        assert len(visible(rig.track(SENT[:20])[-1])) == 2
+        assert rig.get("timeout") == 2.0
+        assert rig.transition("deactivate")

@@ -12,9 +12,9 @@ from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.bag_reader import BagReader
 from vb_tracker_ros.io.sequence import read_sequence
 from vb_tracker_ros.io.video import VideoReader, sequence_images
-from vb_tracker_ros.pipeline.stamps import SECOND, nanoseconds, stamp_of
 from vb_tracker_ros.simulation.party import cocktail_party
 from vb_tracker_ros.simulation.recording import write_bag
+from vb_tracker_ros.stamps import SECOND, nanoseconds, stamp_of
 
 ROOT = Path(__file__).resolve().parents[2]
 # Nothing may be lost or given up on, however busy the machine is.

@@ -7,15 +7,15 @@ from rig import ids, running, tracks, visible
 from streams import BODY, BUILDER, DETECTORS, FACE, START, Run, delayed, serialized, stream
 
 from vb_tracker_ros.io.message_types import message_class
-from vb_tracker_ros.pipeline.messages import PERSONS
-from vb_tracker_ros.pipeline.stamps import nanoseconds, stamp_of
+from vb_tracker_ros.output.topics import PERSONS, messages
+from vb_tracker_ros.stamps import nanoseconds, stamp_of
 
 PATIENT = {"max_delay": 2.0}  # so that a stalled test machine is not taken for a dead detector
 
 
 def offline(sent, start=START):
     frames = Run(sent, start=start).frames
-    return tracks(message for frame in frames for _, message in BUILDER.outputs(frame, [PERSONS]))
+    return tracks(message for frame in frames for _, message in messages(BUILDER, frame, [PERSONS]))
 
 
 @pytest.mark.parametrize("with_clock", [False, True])

@@ -4,7 +4,7 @@ import numpy as np
 from rig import running, visible
 from scenes import Player, seconds
 
-from vb_tracker_ros.pipeline.messages import MARKERS, OUTPUTS, TARGET_POINT, TARGET_POSE
+from vb_tracker_ros.output.topics import MARKERS, OUTPUTS, TARGET_POINT, TARGET_POSE
 from vb_tracker_ros.simulation.scene import Scene
 from vb_tracker_ros.simulation.world import WARDROBE, Actor, Pillar
 

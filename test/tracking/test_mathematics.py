@@ -20,7 +20,7 @@ from vb_tracker_ros.tracking import (
     variational_em,
 )
 from vb_tracker_ros.tracking.adaptive.noise import NoiseModel
-from vb_tracker_ros.tracking.detections import Intake
+from vb_tracker_ros.tracking.detections import BoxFilter
 from vb_tracker_ros.tracking.model import Frame
 from vb_tracker_ros.tracking.paper import appearance, birth
 from vb_tracker_ros.tracking.paper.problem import PaperProblem
@@ -191,10 +191,10 @@ def test_the_variational_bound_never_falls(seed):
     places = np.array([300.0, 100, 100, 280])[:, None] + random.normal(0, 6, (4, 4))
     belief = birth.at_rest(places, random.uniform(5, 30, (4, 4)))
     people = People(**newcomers(belief, np.full(4, 2), 0.0, 0))
-    intake = Intake()
-    intake.configure({name: DetectorSettings(part=name) for name in PARTS}, SIZE)
+    box_filter = BoxFilter()
+    box_filter.configure({name: DetectorSettings(part=name) for name in PARTS}, SIZE)
     seen = np.hstack([places + random.normal(0, 4, (4, 4)), [[500], [50], [60], [150]]])
-    boxes = intake.admit(
+    boxes = box_filter.admit(
         {
             name: np.c_[(operators.TO_CORNERS[i] @ seen).T, np.ones(5)]
             for i, name in enumerate(PARTS)

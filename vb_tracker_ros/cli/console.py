@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import importlib.util
 import logging
 import shutil
 import sys
@@ -22,8 +23,8 @@ def say(text: str) -> None:
 
 @contextlib.contextmanager
 def progress(items: Iterable[_Item], total: int, unit: str) -> Iterator[Iterable[_Item]]:
-    """Pass the items on, with a progress bar if someone is watching. A total of 0 is unknown."""
-    if not sys.stderr.isatty():
+    """Pass the items on, with a progress bar if tqdm and a viewer are there. 0 is unknown."""
+    if not sys.stderr.isatty() or not importlib.util.find_spec("tqdm"):
         yield items
         return
     from tqdm import tqdm

@@ -10,7 +10,6 @@ import numpy as np
 
 from vb_tracker_ros.declaration import SettingError, declarations
 from vb_tracker_ros.errors import UserError
-from vb_tracker_ros.evaluation.extra import require_extra
 from vb_tracker_ros.evaluation.set_metrics import SetMetrics
 from vb_tracker_ros.evaluation.track_file import read_tracks
 from vb_tracker_ros.io import mot
@@ -33,7 +32,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Print the figures, and draw the plots if asked."""
-    require_extra()
     from vb_tracker_ros.evaluation.comparison import Comparison, has_classes, scores
 
     try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import difflib
-import importlib
+import importlib.metadata
 import os
 import signal
 import sys
@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
 from vb_tracker_ros.cli import console
-from vb_tracker_ros.errors import UserError
+from vb_tracker_ros.errors import UserError, missing_package
 
 # Each is a module here with `add_arguments(parser)` and `run(args)`.
 _COMMANDS = {
@@ -50,6 +50,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except UserError as error:
         console.say(f"error: {error}")
         return _MISUSED if isinstance(error, _UsageError) else _FAILED
+    except ImportError as error:
+        console.say(f"error: {missing_package(error)}")
+        return _FAILED
     except BrokenPipeError:
         return _SIGNALLED + signal.SIGPIPE
     except OSError as error:
@@ -85,11 +88,9 @@ def _run(argv: list[str]) -> None:
 
 
 def _version() -> str:
-    from importlib import metadata
-
     try:
-        return metadata.version("vb_tracker_ros")
-    except metadata.PackageNotFoundError:
+        return importlib.metadata.version("vb_tracker_ros")
+    except importlib.metadata.PackageNotFoundError:
         return "(not installed by pip: see package.xml for the version)"
 
 

@@ -11,14 +11,15 @@ from pathlib import Path
 
 import numpy as np
 
-from vb_tracker_ros.cli.source import Source, Step
+from vb_tracker_ros.cli.feed import Feed, Step
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.output import staged
 from vb_tracker_ros.io.sequence import FRAME_RATES, INFO_FILE
 from vb_tracker_ros.io.video import FALLBACK_FRAME_RATE, VideoWriter, check_video_name
-from vb_tracker_ros.pipeline import overlay
-from vb_tracker_ros.pipeline.messages import OUTPUTS, OVERLAY, Builder
+from vb_tracker_ros.output import overlay
+from vb_tracker_ros.output.builder import Builder
+from vb_tracker_ros.output.topics import OUTPUTS, OVERLAY, messages
 from vb_tracker_ros.pipeline.result import Result
 from vb_tracker_ros.tracking.person import State
 
@@ -31,19 +32,19 @@ _BAG_TOPICS = [topic for topic in OUTPUTS if topic != OVERLAY]
 
 
 @contextlib.contextmanager
-def open_outputs(args: argparse.Namespace, source: Source) -> Iterator[list[Write]]:
+def open_outputs(args: argparse.Namespace, feed: Feed) -> Iterator[list[Write]]:
     """Yield a function for each output. All are finished before any is moved into place."""
     _check_names(args)
     as_rows = args.output.suffix.lower() == ".txt"
-    inputs = [*source.files, *filter(None, (args.config, args.face_model))]
+    inputs = [*feed.files, *filter(None, (args.config, args.face_model))]
     with contextlib.ExitStack() as drafts, contextlib.ExitStack() as writers:
         draft = drafts.enter_context(staged(args.output, replace=as_rows, inputs=inputs))
-        chosen = [_rows(draft, args.box) if as_rows else _bag(draft, source.namespace)]
+        chosen = [_rows(draft, args.box) if as_rows else _bag(draft, feed.namespace)]
         if args.video:
             chosen.append(_video(drafts.enter_context(staged(args.video, inputs=inputs))))
         if args.timeline:
             draft = drafts.enter_context(staged(args.timeline, inputs=inputs))
-            chosen.append(_timeline(draft, source.name))
+            chosen.append(_timeline(draft, feed.name))
         yield [writers.enter_context(writer) for writer in chosen]
 
 
@@ -83,7 +84,7 @@ def _bag(path: Path, namespace: str) -> Iterator[Write]:
     from vb_tracker_ros.io.message_types import message_class
 
     def write(step: Step) -> None:
-        for topic, message in builder.outputs(step.result, _BAG_TOPICS):
+        for topic, message in messages(builder, step.result, _BAG_TOPICS):
             bag.write(f"{namespace}/{topic}", step.time, message)
 
     builder = Builder(message_class)
@@ -126,9 +127,6 @@ def _frame_rate(results: list[Result]) -> float:
 
 @contextlib.contextmanager
 def _timeline(path: Path, title: str) -> Iterator[Write]:
-    from vb_tracker_ros.evaluation.extra import require_extra
-
-    require_extra()
     from vb_tracker_ros.evaluation.plots import draw_visibility
 
     rows: list[tuple[float, int, float]] = []

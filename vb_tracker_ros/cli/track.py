@@ -9,7 +9,7 @@ import re
 from pathlib import Path
 
 from vb_tracker_ros.cli import console
-from vb_tracker_ros.cli.frame_source import open_frames
+from vb_tracker_ros.cli.frame_feed import open_frames
 from vb_tracker_ros.cli.outputs import open_outputs
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io.bag_layout import METADATA_FILE, is_bag, storage_files
@@ -54,18 +54,18 @@ def run(args: argparse.Namespace) -> None:
     ids: set[int] = set()
     with contextlib.ExitStack() as stack:
         if _reads_bag(args):
-            from vb_tracker_ros.cli.bag_source import open_bag  # rosbags is slow to import
+            from vb_tracker_ros.cli.bag_feed import open_bag  # rosbags is slow to import
 
-            source = stack.enter_context(open_bag(args))
+            feed = stack.enter_context(open_bag(args))
         else:
-            source = open_frames(args)
-        outputs = stack.enter_context(open_outputs(args, source))
-        for step in stack.enter_context(contextlib.closing(source.steps)):
+            feed = open_frames(args)
+        outputs = stack.enter_context(open_outputs(args, feed))
+        for step in stack.enter_context(contextlib.closing(feed.steps)):
             for write in outputs:
                 write(step)
             frames = step.frame
             ids.update(person.id for person in step.result.persons)
-    source.report_drops()
+    feed.report_drops()
     people = "1 person" if len(ids) == 1 else f"{len(ids)} people"
     console.say(f"tracked {people} in {frames} frames: {args.output}")
 

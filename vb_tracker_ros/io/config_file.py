@@ -24,7 +24,7 @@ _INTEGERS = ((r"[-+]?0[0-7]+", 8), (r"[-+]?0[xX][0-9a-fA-F]{1,16}", 16), (r"[-+]
 _REAL = r"[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|\.?inf|\.?nan)"
 
 
-class Parameters(dict[str, Any]):
+class ParameterFile(dict[str, Any]):
     """The settings that a file gives the tracker, by dotted name, and where each one stands."""
 
     def __init__(self, path: Path) -> None:
@@ -39,7 +39,7 @@ class Parameters(dict[str, Any]):
         return UserError(f"{self.path}: {error}")
 
 
-def read_parameters(path: Path, namespace: str | None = None) -> Parameters:
+def read_parameters(path: Path, namespace: str | None = None) -> ParameterFile:
     """Merge the sections that apply to the tracker, later ones winning, as in ROS.
 
     With no `namespace`, the tracker is taken to be in the one that the file gives it, if any.
@@ -51,7 +51,7 @@ def read_parameters(path: Path, namespace: str | None = None) -> Parameters:
     applying = [content for name, content in sections if _matches(name, node)]
     if sections and not applying:
         raise UserError(f"{path} has settings for {', '.join(names)} but none for {node} or /**")
-    parameters = Parameters(path)
+    parameters = ParameterFile(path)
     for content in applying:
         lines: dict[str, int] = {}
         for name, line, value in _settings(path, content, ""):

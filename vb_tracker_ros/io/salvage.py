@@ -1,7 +1,7 @@
 """What can still be read of a bag file that was cut short, or that `rosbags` refuses.
 
-`rosbags` needs the index at the end of a file, which a recorder that lost power never wrote.
-These readers go through from the start instead, and stop at the first damage.
+`rosbags` reads none of a file that lacks its closing index, and the `mcap` package none of a
+chunk that is cut short: all of a small bag. These readers stop only at the damage itself.
 """
 
 from __future__ import annotations

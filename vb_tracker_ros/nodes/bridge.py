@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from sensor_msgs.msg import Image
 
-from vb_tracker_ros.pipeline import images
+from vb_tracker_ros.ingest import images
 
 _CHANNELS = {"mono8": 1, "bgr8": 3, "rgb8": 3, "bgra8": 4, "rgba8": 4}
 

@@ -10,12 +10,11 @@ from sensor_msgs.msg import CompressedImage, Image
 from vision_msgs.msg import Detection2DArray
 
 from vb_tracker_ros.declaration import declarations
-from vb_tracker_ros.detection.detector import Detector
-from vb_tracker_ros.detection.settings import DetectionSettings
+from vb_tracker_ros.ingest.images import BadImage
 from vb_tracker_ros.nodes import bridge, qos
-from vb_tracker_ros.nodes.parameters import descriptor
+from vb_tracker_ros.nodes.parameters import descriptor, overrides
 from vb_tracker_ros.nodes.publishers import rclpy_builder
-from vb_tracker_ros.pipeline.images import BadImage
+from vb_tracker_ros.perception.detector import DetectionSettings, Detector
 
 _QUEUE = 10
 _PATIENCE = 4.0  # seconds without a first image before the log says so
@@ -52,11 +51,11 @@ class DetectorNode(Node):
         self._watch.cancel()
 
     def _declare(self) -> DetectionSettings:
-        values = {}
+        values, chosen = {}, overrides(self)
         for name, declaration in declarations(DetectionSettings):
             described, default = descriptor(declaration), declaration.default
             described.read_only = True
-            given = self._parameter_overrides.get(name)
+            given = chosen.get(name)
             value = declaration.checked(name, given.value) if given else default
             values[name] = value
             value = list(value) if isinstance(value, tuple) else value

@@ -11,7 +11,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from vb_tracker_ros.pipeline.pipeline import Pipeline
-from vb_tracker_ros.pipeline.stamps import SECOND
+from vb_tracker_ros.stamps import SECOND
 from vb_tracker_ros.tracking import State
 
 _RECENT = 100  # frames over which the frame time is taken
@@ -31,14 +31,14 @@ class Diagnostics:
         """Publish the present state, if anyone listens."""
         if not self._publisher.get_subscription_count():
             return
-        intake, notices = self._pipeline.intake, self._pipeline.notices
-        is_starved = not any(source.messages for source in intake.detectors)
-        overall = self._status("tracker", notices.current(None), "ok", self._overall())
+        receiver, warnings = self._pipeline.receiver, self._pipeline.warnings
+        is_starved = not any(source.messages for source in receiver.detectors)
+        overall = self._status("tracker", warnings.current(None), "ok", self._overall())
         message, summary = DiagnosticArray(status=[overall]), self._pipeline.summary()
-        for source in intake.inputs:
+        for source in receiver.inputs:
             state = "ok" if source.messages else f"no messages on {source.resolved_topic}"
-            problems = notices.current(source)
-            if is_starved and source in intake.detectors:
+            problems = warnings.current(source)
+            if is_starved and source in receiver.detectors:
                 problems.append(state)
             message.status.append(self._status(source.name, problems, state, summary[source.name]))
         message.header.stamp = self._node.get_clock().now().to_msg()

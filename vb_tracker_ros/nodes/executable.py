@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import signal
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 from vb_tracker_ros.declaration import SettingError
@@ -12,6 +13,25 @@ from vb_tracker_ros.errors import UserError
 
 _SIGNAL_CHECK = 0.25  # seconds; Python sees a signal only when the executor wakes
 _FEW_IMAGES = 3 * 2**20  # bytes, at 640x480; the heap then keeps up to twice this spare
+
+
+def tracker_node() -> int:
+    """The `tracker_node` executable."""
+
+    def make() -> Any:
+        import cv2
+
+        from vb_tracker_ros.nodes.lifecycle import TrackerNode
+
+        cv2.setNumThreads(1)  # its work here is too small to share out
+        return TrackerNode()
+
+    return run("vb_tracker", make, lambda node, executor: node.turn(executor))
+
+
+def detector_node() -> int:
+    """The `detector_node` executable."""
+    return run("vb_detector", lambda: import_module(f"{__package__}.detector").DetectorNode())
 
 
 def run(

@@ -16,12 +16,11 @@ from sensor_msgs.msg import Image
 from std_msgs.msg import Bool, Float32, String
 from tf2_msgs.msg import TFMessage
 
+from vb_tracker_ros.geometry.locator import Position
 from vb_tracker_ros.nodes.qos import linger, profile
-from vb_tracker_ros.pipeline.messages import Builder
+from vb_tracker_ros.output.builder import Builder
 from vb_tracker_ros.pipeline.result import Result
-from vb_tracker_ros.pipeline.spatial.locator import Position
-from vb_tracker_ros.pipeline.spatial.messages import quaternion
-from vb_tracker_ros.pipeline.stamps import SECOND
+from vb_tracker_ros.stamps import SECOND
 from vb_tracker_ros.tracking.person import Box, Person, State
 
 MAX_PERSONS = 50
@@ -181,7 +180,7 @@ class HriPublisher:
     ) -> Iterator[TransformStamped]:
         """No head pose is estimated, so each frame is upright and faces the camera."""
         header = self._builder.header(result.stamp, result.frame_id)
-        rotation = quaternion(self._builder, position.orientation(towards_camera=True))
+        rotation = self._builder.quaternion(position.orientation(towards_camera=True))
         for kind, name in names.items():
             place = position.point - position.up * (_HEAD_TO_HIPS if kind == "body" else 0.0)
             translation = self._builder.xyz("geometry_msgs/msg/Vector3", place)

@@ -52,10 +52,10 @@ class TrackerNode(LifecycleNode):
         """Track for a while, then give services and timers their turn.
 
         The executor gathers every entity of the node anew, twice for each message that wakes it,
-        which would be a fifth of all the work. So it does not do the waiting while tracking.
+        which would be a fifth of all the work. So it does the waiting only where it must.
         """
-        if not self._running:
-            executor.spin_once()
+        if not self._running or not self._running.is_direct:
+            executor.spin_once(timeout_sec=self._running.catch_up() if self._running else None)
             return
         self._running.serve()
         with contextlib.suppress(TimeoutException):  # raised once all that was ready is done
@@ -98,7 +98,7 @@ class TrackerNode(LifecycleNode):
         pipeline = Pipeline(
             self._settings.config, self._warn, lambda: clock.now().nanoseconds, bridge.decode
         )
-        for source in pipeline.intake.inputs:
+        for source in pipeline.receiver.inputs:
             source.resolved_topic = resolve(self, source)
         self._pipeline, self._outputs = pipeline, Publishers(self)
         self._settings.apply = pipeline.configure
@@ -106,7 +106,7 @@ class TrackerNode(LifecycleNode):
     def _activate(self) -> None:
         assert self._pipeline and self._outputs
         self._running = Running(self, self._pipeline, self._outputs)
-        topics = dict.fromkeys(source.resolved_topic for source in self._pipeline.intake.detectors)
+        topics = dict.fromkeys(each.resolved_topic for each in self._pipeline.receiver.detectors)
         self.get_logger().info(f"Active; listening for detections on {', '.join(topics)}")
 
     def _deactivate(self) -> None:

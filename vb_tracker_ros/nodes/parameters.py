@@ -35,6 +35,16 @@ def descriptor(declaration: Declaration) -> ParameterDescriptor:
     return described
 
 
+def overrides(node: Node) -> dict[str, Parameter]:
+    """The parameters given at start. The public way to list them needs a second node."""
+    if isinstance(given := getattr(node, "_parameter_overrides", None), dict):
+        return given
+    twin = Node(node.get_name(), automatically_declare_parameters_from_overrides=True)
+    given = twin.get_parameters_by_prefix("")
+    twin.destroy_node()
+    return given
+
+
 class Parameters:
     """Keeps `config` equal to a node's parameters. A bad value at start raises `SettingError`."""
 
@@ -44,8 +54,7 @@ class Parameters:
         self._node = node
         self._values: dict[str, Any] = {}
         self._declaring = False
-        # rclpy has no public list of the parameters that were given but are not declared.
-        for name, parameter in node._parameter_overrides.items():
+        for name, parameter in overrides(node).items():
             try:
                 check_name(name)
             except SettingError as error:  # a file for /** may hold other nodes' parameters

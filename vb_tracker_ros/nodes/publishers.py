@@ -10,7 +10,8 @@ from rclpy.node import Node
 
 from vb_tracker_ros.nodes import qos, wire
 from vb_tracker_ros.nodes.subscriptions import message_class
-from vb_tracker_ros.pipeline.messages import MARKERS, OUTPUTS, OVERLAY, PERSONS, Builder
+from vb_tracker_ros.output.builder import Builder
+from vb_tracker_ros.output.topics import MARKERS, OUTPUTS, OVERLAY, PERSONS, messages
 from vb_tracker_ros.pipeline.result import Result
 
 _QUEUE = 100  # frames that waited for a late input leave together
@@ -45,16 +46,16 @@ class Publishers:
 
     def publish(self, result: Result) -> None:
         """Publish what is wanted of a result."""
-        for _, persons in self._plain_builder.outputs(result, filter(self.is_wanted, [PERSONS])):
+        for _, persons in messages(self._plain_builder, result, filter(self.is_wanted, [PERSONS])):
             self._publishers[PERSONS].publish(wire.write_persons(persons))
         others = [topic for topic in OUTPUTS if topic != PERSONS and self.is_wanted(topic)]
-        for topic, message in self.builder.outputs(result, others):
+        for topic, message in messages(self.builder, result, others):
             self._publishers[topic].publish(message)
 
     def clear_markers(self, last: Result) -> None:
         """Take everyone off the screen."""
         nobody = Result(stamp=last.stamp, frame_id=last.frame_id)
-        for topic, message in self.builder.outputs(nobody, [MARKERS]):
+        for topic, message in messages(self.builder, nobody, [MARKERS]):
             self._publishers[topic].publish(message)
 
     def close(self) -> None:

@@ -12,9 +12,9 @@ from rclpy.node import Node
 from vb_tracker_ros.nodes.diagnostics import Diagnostics
 from vb_tracker_ros.nodes.publishers import Publishers
 from vb_tracker_ros.nodes.subscriptions import Subscriptions
-from vb_tracker_ros.pipeline.messages import OVERLAY
+from vb_tracker_ros.output.topics import OVERLAY
 from vb_tracker_ros.pipeline.pipeline import Pipeline
-from vb_tracker_ros.pipeline.stamps import SECOND
+from vb_tracker_ros.stamps import SECOND
 
 _TURN = SECOND // 15  # the longest that a service call or /clock waits, but for a slow frame
 _REVIEW_PERIOD = 1.0  # seconds; the custom for /diagnostics
@@ -32,13 +32,14 @@ class Running:
     def __init__(self, node: Node, pipeline: Pipeline, publishers: Publishers) -> None:
         self._node, self._pipeline, self._publishers = node, pipeline, publishers
         self._hri: Any = None
-        if pipeline.intake.config.pipeline.ros4hri:
+        if pipeline.config.pipeline.ros4hri:
             from vb_tracker_ros.nodes.hri import HriPublisher
 
             self._hri = HriPublisher(node, publishers.builder)
         pipeline.review(_now())  # or a warning before the first message would seem long past
         self._diagnostics = Diagnostics(node, pipeline)
         self._subscriptions = Subscriptions(node, pipeline, _now)
+        self.is_direct = self._subscriptions.is_direct
         # Steady, as diagnostics must speak even when /clock stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._review_timer = node.create_timer(_REVIEW_PERIOD, self._review, clock=steady)
@@ -62,11 +63,18 @@ class Running:
                 self._subscriptions.wait(min(due or turn_ends, turn_ends) - now)
                 continue
             self._subscriptions.drain()
-            try:
-                self._step()
-            except Exception:  # a frame is lost, but the robot keeps its tracker
-                text = f"A frame failed; please report this.\n{traceback.format_exc()}"
-                self._pipeline.notices.warn(None, "failure", text)
+            self.catch_up()
+
+    def catch_up(self) -> float:
+        """Do a piece of work if one is due, and return the seconds that may pass until the next."""
+        if (due := self._pipeline.deadline()) is None or due > _now():
+            return min(max(due - _now(), 0) if due else _TURN, _TURN) / SECOND
+        try:
+            self._step()
+        except Exception:  # a frame is lost, but the robot keeps its tracker
+            text = f"A frame failed; please report this.\n{traceback.format_exc()}"
+            self._pipeline.warnings.warn(None, "failure", text)
+        return 0.0
 
     def _step(self) -> None:
         start, frame_times = _now(), self._diagnostics.frame_times

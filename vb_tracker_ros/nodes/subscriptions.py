@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import importlib
 from collections.abc import Callable
 from typing import Any
 
-from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy
 from rclpy.subscription import Subscription
 
 from vb_tracker_ros.declaration import SettingError
+from vb_tracker_ros.ingest.boxes import TooManyBoxes
+from vb_tracker_ros.ingest.source import Kind, Source
 from vb_tracker_ros.nodes import qos, wire
-from vb_tracker_ros.pipeline.detections import TooManyBoxes
-from vb_tracker_ros.pipeline.inputs import Input, Kind
 from vb_tracker_ros.pipeline.pipeline import Pipeline
-from vb_tracker_ros.pipeline.stamps import SECOND
+from vb_tracker_ros.stamps import SECOND
 
 SMALL_QUEUE = 200
 """Messages that the middleware keeps while a frame is tracked; it overwrites the oldest."""
@@ -38,7 +38,7 @@ def message_class(name: str) -> Any:
     return getattr(importlib.import_module(module), class_name)
 
 
-def resolve(node: Node, source: Input) -> str:
+def resolve(node: Node, source: Source) -> str:
     """Give the topic's full name. Unless remapped itself, image/compressed follows image."""
     try:
         name = node.resolve_topic_name(source.topic)
@@ -56,21 +56,29 @@ class Subscriptions:
 
     def __init__(self, node: Node, pipeline: Pipeline, now: Callable[[], int]) -> None:
         self._node, self._pipeline, self._now = node, pipeline, now
-        self._sources = {source.topic: source for source in reversed(pipeline.intake.inputs)}
+        self._sources = {source.topic: source for source in reversed(pipeline.receiver.inputs)}
         self._open: dict[str, tuple[Subscription, str, bool]] = {}  # with its type, and if latched
-        # As rclpy's own wait_for_message makes one: for subscriptions, and nothing else.
-        self._wait_set = _rclpy.WaitSet(len(self._sources), 0, 0, 0, 0, 0, node.context.handle)
         self._mismatches: dict[str, str] = {}
         self._since = now()
-        self._absent: list[Input] = []
+        self._absent: list[Source] = []
         for source in self._sources.values():
             self._subscribe(source, source.kind.types[0], source.kind is Kind.TF_STATIC)
+        # `wait` and `drain` use rclpy's private module, which saves a fifth of the node's CPU.
+        self.is_direct = False  # the executor then delivers the messages
+        with contextlib.suppress(Exception):  # whichever way that module differs
+            private = importlib.import_module("rclpy.impl.implementation_singleton")
+            sizes = (len(self._sources), 0, 0, 0, 0, 0)
+            self._wait_set: Any = private.rclpy_implementation.WaitSet(*sizes, node.context.handle)
+            self.wait(0)
+            self.drain()
+            self.is_direct = True
 
     def close(self) -> None:
         """Unsubscribe from everything."""
         for topic in list(self._open):
             self._unsubscribe(topic)
-        self._wait_set.destroy_when_not_in_use()
+        if self.is_direct:
+            self._wait_set.destroy_when_not_in_use()
 
     def wait(self, timeout: int) -> None:
         """Wait up to `timeout` nanoseconds for messages, and take one of each ready topic."""
@@ -92,22 +100,22 @@ class Subscriptions:
 
     def watch(self) -> None:
         """Follow the publishers' types and durability, and explain inputs that stay empty."""
-        intake = self._pipeline.intake
+        receiver = self._pipeline.receiver
         for topic, source in self._sources.items():
             publishers = self._node.get_publishers_info_by_topic(source.resolved_topic)
-            for each in intake.inputs:
+            for each in receiver.inputs:
                 if each.topic == topic:
                     each.publishers = len(publishers)
-            if source.kind is Kind.COMPRESSED and intake.has_raw_images(self._now()):
+            if source.kind is Kind.COMPRESSED and receiver.has_raw_images(self._now()):
                 self._unsubscribe(topic)  # a camera compresses only while someone listens
             else:
                 self._match(source, publishers)
         if self._now() - self._since > _DISCOVERY:
             self._explain_absences()
 
-    def _subscribe(self, source: Input, type_name: str, latched: bool) -> None:
+    def _subscribe(self, source: Source, type_name: str, latched: bool) -> None:
         topic, kind = source.topic, source.kind
-        reliability = self._pipeline.intake.config.pipeline.reliability
+        reliability = self._pipeline.config.pipeline.reliability
         if kind in (Kind.IMAGE, Kind.COMPRESSED, Kind.DEPTH):
             profile = qos.profile(IMAGE_QUEUE, reliability.images == "reliable")
         else:
@@ -143,31 +151,31 @@ class Subscriptions:
         try:
             self._pipeline.receive(topic, reader(message) if reader else message, now)
         except TooManyBoxes as error:
-            self._pipeline.intake.refuse(topic, now, error.reason, str(error))
+            self._pipeline.receiver.refuse(topic, now, error.reason, str(error))
         except Exception as error:  # whatever is in a message, the next one must be heard
             text = f"a message cannot be read: {error!r:.200}"
-            self._pipeline.intake.refuse(topic, now, "unreadable", text)
+            self._pipeline.receiver.refuse(topic, now, "unreadable", text)
 
-    def _on_mismatch(self, source: Input, policy: str) -> None:
+    def _on_mismatch(self, source: Source, policy: str) -> None:
         advice = {
             Kind.DETECTIONS: "Set reliability.detections to best_effort",
             Kind.TF_STATIC: "Publish it reliable and transient local",
         }.get(source.kind, "Set reliability.images to best_effort")
         text = f"a publisher offers incompatible QoS, policy {policy}, and is not heard. {advice}."
         self._mismatches[source.topic] = text
-        self._pipeline.notices.warn(source, "qos", text)
+        self._pipeline.warnings.warn(source, "qos", text)
 
-    def _match(self, source: Input, publishers: list[Any]) -> None:
+    def _match(self, source: Source, publishers: list[Any]) -> None:
         """Subscribe as the publishers require."""
-        notices, kind = self._pipeline.notices, source.kind
+        warnings, kind = self._pipeline.warnings, source.kind
         if not source.messages and publishers and source.topic in self._mismatches:
-            notices.warn(source, "qos", self._mismatches[source.topic])
+            warnings.warn(source, "qos", self._mismatches[source.topic])
         offered = {publisher.topic_type for publisher in publishers}
         _, current, was_latched = self._open.get(source.topic, (None, kind.types[0], False))
         type_name = next((name for name in (current, *kind.types) if name in offered), current)
         if offered and type_name not in offered:
             text = f"it carries {', '.join(sorted(offered))}, not {' or '.join(kind.types)}."
-            notices.warn(source, "type", f"{text} Remap it to a topic of that type.")
+            warnings.warn(source, "type", f"{text} Remap it to a topic of that type.")
         latched = was_latched
         if kind is Kind.CAMERA_INFO and publishers:  # some drivers send it only once
             durabilities = {publisher.qos_profile.durability for publisher in publishers}
@@ -179,22 +187,22 @@ class Subscriptions:
             except ImportError:
                 package = type_name.partition("/")[0]
                 advice = f"Install {package} and source it before starting this node."
-                notices.warn(source, "type", f"it carries {type_name}. {advice}")
+                warnings.warn(source, "type", f"it carries {type_name}. {advice}")
 
     def _explain_absences(self) -> None:
-        detectors, notices = self._pipeline.intake.detectors, self._pipeline.notices
+        detectors, warnings = self._pipeline.receiver.detectors, self._pipeline.warnings
         absent = [source for source in detectors if not source.messages]
         for source in detectors:
             if source.messages and not source.publishers:
-                notices.warn(source, "gone", "its publisher has gone.", shared=True)
+                warnings.warn(source, "gone", "its publisher has gone.", shared=True)
         if len(absent) == len(detectors):
             text = (
                 f"No detections have arrived: {'; '.join(map(str, absent))}. Start a detector, or "
                 f"set detector.NAME.topic. Topics with detections: {self._detection_topics()}."
             )
-            notices.warn(None, "absent", text)
+            warnings.warn(None, "absent", text)
             return
-        notices.withdraw(None, "absent")
+        warnings.withdraw(None, "absent")
         if absent and absent != self._absent:
             self._node.get_logger().info(f"Tracking without {'; '.join(map(str, absent))}.")
             self._absent = absent

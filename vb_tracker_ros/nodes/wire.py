@@ -1,6 +1,7 @@
 """The heavy message types, straight from and to their serialised bytes (little-endian CDR).
 
-rclpy converts ten Python objects for each box or person, which costs more than the tracking does.
+Each takes, here and through rclpy (Jazzy, one EPYC core): reading 20 boxes, 0.15 and 1.1 ms;
+writing 20 people, 0.5 and 1.8 ms; reading a 1080p image, 0.004 and 15 ms. Tracking takes 1 ms.
 Any other serialisation is left to rclpy.
 """
 
@@ -15,8 +16,8 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Image
 from vision_msgs.msg import Detection2DArray
 
-from vb_tracker_ros.pipeline import detections
-from vb_tracker_ros.pipeline.stamps import SECOND
+from vb_tracker_ros.ingest import boxes
+from vb_tracker_ros.stamps import SECOND
 from vb_tracker_ros.tracking.person import PARTS
 
 _LITTLE_ENDIAN_CDR = b"\x00\x01"
@@ -57,16 +58,16 @@ class _Cursor:
         return self.data[self.at - length : self.at - 1].decode(errors="replace")
 
 
-def read_detections(data: bytes) -> detections.Detections:
-    """Give what `detections.read` gives for a `vision_msgs/Detection2DArray`."""
+def read_detections(data: bytes) -> boxes.DetectionMessage:
+    """Give what `boxes.read` gives for a `vision_msgs/Detection2DArray`."""
     if not data.startswith(_LITTLE_ENDIAN_CDR):
-        return detections.read(deserialize_message(data, Detection2DArray))
+        return boxes.read(deserialize_message(data, Detection2DArray))
     cursor = _Cursor(data)
     numbers, text = cursor.numbers, cursor.text
     stamp, frame_id = numbers(_STAMP), text()
     (count,) = numbers(_COUNT)
-    if count > detections.MAX_MESSAGE_BOXES:
-        raise detections.TooManyBoxes(count)
+    if count > boxes.MAX_MESSAGE_BOXES:
+        raise boxes.TooManyBoxes(count)
     geometry, hypotheses = [], []
     for index in range(count):
         own_stamp, own_frame_id = numbers(_STAMP), text()
@@ -79,7 +80,7 @@ def read_detections(data: bytes) -> detections.Detections:
         hypotheses.append(results)
         geometry.append(numbers(_BOX, 8))
         text()  # its id, which is ignored
-    return detections.Detections(stamp[0] * SECOND + stamp[1], frame_id, geometry, hypotheses)
+    return boxes.DetectionMessage(stamp[0] * SECOND + stamp[1], frame_id, geometry, hypotheses)
 
 
 def read_image(data: bytes) -> Any:

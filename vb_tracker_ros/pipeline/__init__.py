@@ -1,1 +1,1 @@
-"""Messages in, results out, free of ROS: shared by the node and offline runs. Internal."""
+"""The conductor of the stages, free of ROS: shared by the node and offline runs. Internal."""

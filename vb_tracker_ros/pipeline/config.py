@@ -10,9 +10,10 @@ from operator import attrgetter
 from typing import Any
 
 from vb_tracker_ros.declaration import Declaration, SettingError, declarations, replaced
-from vb_tracker_ros.pipeline.inputs import Kind
-from vb_tracker_ros.pipeline.settings import InputSettings, PipelineSettings
-from vb_tracker_ros.pipeline.spatial.settings import SpatialSettings
+from vb_tracker_ros.geometry.settings import SpatialSettings
+from vb_tracker_ros.ingest.boxes import InputSettings
+from vb_tracker_ros.ingest.source import Kind
+from vb_tracker_ros.pipeline.settings import PipelineSettings
 from vb_tracker_ros.tracking.limits import MAX_DETECTORS
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings, with_part
 
@@ -26,7 +27,7 @@ _PER_DETECTOR = dict(
 
 
 @dataclass(frozen=True)
-class Detector:
+class DetectorConfig:
     """One detector: how its messages are read, and what the tracker is told about it."""
 
     input: InputSettings
@@ -40,7 +41,7 @@ class Config:
     pipeline: PipelineSettings
     spatial: SpatialSettings
     tracker: Settings
-    detectors: Mapping[str, Detector]
+    detectors: Mapping[str, DetectorConfig]
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any]) -> Config:
@@ -65,6 +66,11 @@ class Config:
         )
         config.inputs()
         return config
+
+    @property
+    def readers(self) -> dict[str, InputSettings]:
+        """How each detector's messages are read."""
+        return {name: each.input for name, each in self.detectors.items()}
 
     def parameters(self) -> dict[str, tuple[Declaration, Any]]:
         """List every setting by its flat name, with its declaration and its value."""
@@ -141,11 +147,11 @@ def _tidied(name: str, value: Any) -> Any:
     return value
 
 
-def _detector(name: str, values: Mapping[str, Any]) -> Detector:
+def _detector(name: str, values: Mapping[str, Any]) -> DetectorConfig:
     prefix = f"detector.{name}."
     own = {key.removeprefix(prefix): v for key, v in values.items() if key.startswith(prefix)}
     source = replaced(InputSettings(), own, prefix)
-    return Detector(
+    return DetectorConfig(
         dataclasses.replace(source, topic=source.topic or f"detections/{name}"),
         with_part(name, replaced(DetectorSettings(), own, prefix)),
     )

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from vb_tracker_ros.pipeline import images
-from vb_tracker_ros.pipeline.alignment import MAX_WAITING_FRAMES, Aligner, Frame
+from vb_tracker_ros.ingest import images
+from vb_tracker_ros.ingest.boxes import look_normalized
+from vb_tracker_ros.ingest.idle_clock import IdleClock
+from vb_tracker_ros.ingest.receiver import Receiver
+from vb_tracker_ros.ingest.source import Item
+from vb_tracker_ros.ingest.synchronizer import MAX_WAITING_FRAMES, SynchronizedFrame, Synchronizer
+from vb_tracker_ros.ingest.timeline import Timeline
+from vb_tracker_ros.ingest.warnings import Warnings
+from vb_tracker_ros.pipeline.advice import Advisor
 from vb_tracker_ros.pipeline.config import Config
-from vb_tracker_ros.pipeline.detections import look_normalized
-from vb_tracker_ros.pipeline.frames import FrameTracker
-from vb_tracker_ros.pipeline.health import Health
-from vb_tracker_ros.pipeline.inputs import Item
-from vb_tracker_ros.pipeline.intake import Intake
-from vb_tracker_ros.pipeline.notices import Notices
+from vb_tracker_ros.pipeline.frame_tracker import FrameTracker
 from vb_tracker_ros.pipeline.result import Result
-from vb_tracker_ros.pipeline.silence import Silence
-from vb_tracker_ros.pipeline.stamps import SECOND, nanoseconds
-from vb_tracker_ros.pipeline.timeline import Timeline
+from vb_tracker_ros.stamps import SECOND, nanoseconds
 
 MAX_BACKLOG = SECOND
 """How long complete frames may queue for the tracker. A burst is worked off; past this, only
@@ -31,7 +31,7 @@ _BRIEF = SECOND // 10  # so little work is no sign of overload: frames often com
 
 
 class Pipeline:
-    """Aligns, decodes and tracks. Times are nanoseconds, and arrival times are the caller's.
+    """Synchronises, decodes and tracks. Times are nanoseconds, and arrival times are the caller's.
 
     Recorded messages go through `replay`, and frames that are already arrays through `process`.
     A live caller uses `receive`, and calls `step` whenever the `deadline` has come. It may give
@@ -45,38 +45,39 @@ class Pipeline:
         clock: Callable[[], int] = lambda: 0,
         decode: Callable[[Any], np.ndarray] = images.decode,
     ) -> None:
-        self.notices = Notices(warn)
-        self.frames = FrameTracker(config, self.notices)
-        self.intake = Intake(config, self.frames.space, self._place, self.notices)
+        self.warnings = Warnings(warn)
+        self.frames = FrameTracker(config, self.warnings)
+        self.receiver = Receiver(config.readers, config.inputs(), self.frames.space, self.warnings)
         self.counts = {"frames": 0, "resets": 0, "dropped: overload": 0}
         self.shows_images = True
         """Whether anyone looks at the images of results made in silence."""
         self._clock, self._decode = clock, decode
-        self._aligner = Aligner(
-            self.intake.detectors, self.notices, self.frames.space.awaits_transforms
+        self._synchronizer = Synchronizer(
+            self.receiver.detectors, self.warnings, self.frames.space.awaits_transforms
         )
-        self._timeline = Timeline(self._aligner.add, self._restart, self.notices)
-        self._silence = Silence(clock)
-        self._health = Health(self.intake.inputs, self.notices)
-        self._ready: deque[tuple[int, Frame | None]] = deque()  # since when; None: time went back
+        self._timeline = Timeline(self._synchronizer.add, self._restart, self.warnings)
+        self._idle_clock = IdleClock(clock)
+        self._advisor = Advisor(self.receiver.inputs, self.warnings)
+        # With the time since when each has been ready. None stands for time going back.
+        self._ready: deque[tuple[int, SynchronizedFrame | None]] = deque()
         self._overloaded_until = 0
         self._now = 0
         self.configure(config)
 
     def configure(self, config: Config) -> None:
         """Apply the settings that may change while running."""
-        self.intake.config = config
+        self.config, self.receiver.settings = config, config.readers
         self.frames.configure(config)
-        self._aligner.max_delay = nanoseconds(config.pipeline.max_delay)
-        self._aligner.tolerance = nanoseconds(config.pipeline.stamp_tolerance)
-        self._silence.timeout = nanoseconds(config.tracker.timeout)
+        self._synchronizer.max_delay = nanoseconds(config.pipeline.max_delay)
+        self._synchronizer.tolerance = nanoseconds(config.pipeline.stamp_tolerance)
+        self._idle_clock.timeout = nanoseconds(config.tracker.timeout)
 
     def process(
         self, stamp: int, boxes: Mapping[str, np.ndarray], image: np.ndarray | None = None
     ) -> Result:
         """Track one frame, given as K x 5 boxes by detector and a BGR image."""
         self._set_time(stamp)
-        for source in self.intake.detectors:
+        for source in self.receiver.detectors:
             if source.name in boxes:
                 source.resolved_topic = ""
                 source.note(stamp)
@@ -99,18 +100,17 @@ class Pipeline:
     def receive(self, topic: str, message: Any, arrival: int) -> None:
         """Queue a message of one of `Config.inputs`. This is quick: `step` does the work."""
         self._set_time(arrival)
-        self.intake.receive(topic, message, self._now)
+        for item in self.receiver.receive(topic, message, self._now):
+            self._timeline.add(item)
 
     def deadline(self) -> int | None:
         """Say when `step` next has work, unless a message comes first."""
         if self._ready:
             return self._now
-        waits = [
-            due for due in (self._timeline.deadline(), self._aligner.deadline()) if due is not None
-        ]
-        if waits:
+        dues = self._timeline.deadline(), self._synchronizer.deadline()
+        if waits := [due for due in dues if due is not None]:
             return min(waits)
-        return self._silence.deadline(bool(self.frames.last.persons), self._idle_image())
+        return self._idle_clock.deadline(bool(self.frames.last.persons), self._idle_image())
 
     def step(self, now: int, frame_time: int | None = None) -> Result | None:
         """Do the next piece of work that is due.
@@ -130,15 +130,15 @@ class Pipeline:
             self.reset()
         elif (due := self.deadline()) is not None and due <= self._now:
             image = self._idle_image()
-            shown = image if self.shows_images and self._silence.is_new(image) else None
-            if (stamp := self._silence.tick(self._now, image)) is not None:
+            shown = image if self.shows_images and self._idle_clock.is_new(image) else None
+            if (stamp := self._idle_clock.tick(self._now, image)) is not None:
                 return self.frames.age(stamp, self._read(shown, self._decode))
         return None
 
     def review(self, now: int) -> None:
         """Bring the warnings up to date. Tracking a frame also does."""
         self._set_time(now)
-        self._health.review(self._now, self.intake.config, self.frames)
+        self._advisor.review(self._now, self.config, self.frames)
 
     def reset(self) -> None:
         """Forget everyone."""
@@ -157,25 +157,22 @@ class Pipeline:
         offset = clock - self._now if clock else 0
         return {
             source.name: source.summary(self._now, offset) | learned.get(source.name, {})
-            for source in self.intake.inputs
+            for source in self.receiver.inputs
         }
 
     def _set_time(self, now: int) -> None:
-        self._now = self.notices.now = max(now, self._now)
-
-    def _place(self, item: Item) -> None:
-        self._timeline.add(item)
+        self._now = self.warnings.now = max(now, self._now)
 
     def _release(self, now: int | None) -> None:
         """Queue the frames that are due at `now`; with None, all of them."""
-        while (due := self._aligner.deadline()) is not None and (now is None or due <= now):
-            self._ready.append((self._now, self._aligner.pop()))
+        while (due := self._synchronizer.deadline()) is not None and (now is None or due <= now):
+            self._ready.append((self._now, self._synchronizer.pop()))
 
     def _restart(self) -> None:
         self._release(None)
-        self._aligner.restart()
+        self._synchronizer.restart()
         self._ready.append((self._now, None))
-        self.notices.log("Time went back, as when a bag loops: the tracker is reset.")
+        self.warnings.log("Time went back, as when a bag loops: the tracker is reset.")
 
     def _shed(self, frame_time: int) -> None:
         if len(self._ready) <= 1:
@@ -192,11 +189,11 @@ class Pipeline:
                 "Lower the detectors' rate or the number of their boxes, or turn use_images off."
             )
             text = f"Frames come faster than they can be tracked; the older are dropped. {advice}"
-            self.notices.warn(None, "overload", text)
+            self.warnings.warn(None, "overload", text)
 
     def _idle_image(self) -> Item | None:
         matters = self.shows_images or self.frames.last.persons
-        return self._aligner.newest_image() if matters else None
+        return self._synchronizer.newest_image() if matters else None
 
     def _read(self, item: Item | None, reader: Callable[[Any], np.ndarray]) -> np.ndarray | None:
         if item is None:
@@ -205,11 +202,11 @@ class Pipeline:
             return reader(item.content)
         except images.BadImage as error:
             item.source.drop(error.reason)
-            self.notices.warn(item.source, error.reason, f"{error}. Tracking goes on without it.")
+            self.warnings.warn(item.source, error.reason, f"{error}. Tracking goes on without it.")
             return None
 
-    def _track_frame(self, frame: Frame) -> Result:
-        self._silence.end(frame.stamp, frame.arrival)
+    def _track_frame(self, frame: SynchronizedFrame) -> Result:
+        self._idle_clock.end(frame.stamp, frame.arrival)
         names = [frame.image.content.header.frame_id] if frame.image else []
         names += [item.content.frame_id for item in frame.detections]
         return self._track(
@@ -226,10 +223,10 @@ class Pipeline:
     ) -> Result:
         result = self.frames.track(stamp, boxes, image, **more)
         self.counts["frames"] += 1
-        for source in self.intake.detectors:
+        for source in self.receiver.detectors:
             if source.name in boxes and look_normalized(result.boxes[source.name]):
                 advice = f"Set detector.{source.name}.coordinates to normalized."
-                self.notices.warn(
+                self.warnings.warn(
                     source, "normalized", f"its boxes look normalised, 0 to 1. {advice}"
                 )
         self.review(self._now)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from vb_tracker_ros.pipeline.spatial.locator import Position
-from vb_tracker_ros.pipeline.stamps import nanoseconds
+from vb_tracker_ros.geometry.locator import Position
+from vb_tracker_ros.stamps import nanoseconds
 from vb_tracker_ros.tracking.person import Person
 
 

@@ -12,35 +12,6 @@ _RELIABILITIES = ("best_effort", "reliable")
 
 
 @dataclass(frozen=True, kw_only=True)
-class InputSettings(Checked):
-    """Where one detector's boxes come from, and how to read them."""
-
-    topic: str = setting(
-        "", "Its Detection2DArray topic; empty means detections/NAME. Detectors may share one.",
-        live=False,
-    )  # fmt: skip
-    classes: tuple[str, ...] = setting(
-        (), 'The class ids to keep, such as ["person"] or ["0"]; none keeps every box.'
-    )
-    coordinates: str = setting(
-        "image",
-        "What the boxes are measured in: the camera's pixels; 0 to 1; or a network's input, to "
-        "which the image was stretched, letterboxed (centred), padded (right and below) or "
-        "cropped (centred).",
-        choices=("image", "normalized", "stretched", "letterboxed", "padded", "cropped"),
-    )
-    network_size: tuple[int, ...] = setting(
-        (640, 640),
-        "Width and height of that input; [1, 1] for boxes in 0 to 1 of a square one.",
-        unit="px", range=(1, MAX_IMAGE_SIDE), length=2,
-    )  # fmt: skip
-    stamp_delay: float = setting(
-        0.0, "Subtracted from its stamps: the latency of a detector that stamps at publication.",
-        unit="s", range=(0.0, 1.0), live=False,
-    )  # fmt: skip
-
-
-@dataclass(frozen=True, kw_only=True)
 class Topics(Checked):
     """Names of the camera's topics. Unlike remappings, they also apply to a bag read offline."""
 

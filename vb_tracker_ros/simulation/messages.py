@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from vb_tracker_ros.io.message_types import message_class
-from vb_tracker_ros.pipeline.messages import Builder
+from vb_tracker_ros.output.builder import Builder
 from vb_tracker_ros.simulation.world import Camera
 
 WORLD_FRAME = "world"

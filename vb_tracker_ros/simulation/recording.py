@@ -15,7 +15,7 @@ from vb_tracker_ros.io.bag_writer import new_bag
 from vb_tracker_ros.io.sequence import TRUTH_FILE, SequenceFolder
 from vb_tracker_ros.simulation import messages
 from vb_tracker_ros.simulation.render import Renderer, mark_simulated
-from vb_tracker_ros.simulation.scene import Frame, Scene
+from vb_tracker_ros.simulation.scene import Scene, SceneFrame
 
 START = 1_700_000_000 * 10**9  # the first stamp, in nanoseconds: fixed, so that bags repeat
 _TRUTH_FILES = {"body": TRUTH_FILE, "upper_body": "gt/upper_body.txt", "face": "gt/face.txt"}
@@ -24,7 +24,7 @@ _JPEG_QUALITY = 88  # about 50 kB a frame, with no visible blocks
 
 
 def write_sequence(
-    scene: Scene, folder: Path, *, images: bool = True, frames: Iterable[Frame] | None = None
+    scene: Scene, folder: Path, *, images: bool = True, frames: Iterable[SceneFrame] | None = None
 ) -> None:
     """Write `seqinfo.ini`, `det/PART.txt`, `gt/` and `img1/`. `frames` may wrap the scene's."""
     name = f"simulated-{scene.seed}"
@@ -60,7 +60,7 @@ def scene_messages(
     images: bool = True,
     depth: bool = False,
     namespace: str = "",
-    frames: Iterable[Frame] | None = None,
+    frames: Iterable[SceneFrame] | None = None,
 ) -> Iterator[tuple[str, int, Any]]:
     """Yield topic, stamp and message, as a robot with this camera and these detectors would."""
     renderer = Renderer(scene)
@@ -81,13 +81,13 @@ def scene_messages(
             yield f"{namespace}/{topic}", stamp, message
 
 
-def _truth_rows(frame: Frame, part: str) -> Iterator[tuple[float, ...]]:
+def _truth_rows(frame: SceneFrame, part: str) -> Iterator[tuple[float, ...]]:
     for person in frame.people:
         box = person.boxes[part]
         if (box[2:] - box[:2] >= 1).all():  # up close, a head can be above the image
             yield *mot.box_row(frame.number, person.id, box, 1), _PEDESTRIAN, person.in_sight[part]
 
 
-def _jpeg(renderer: Renderer, frame: Frame) -> np.ndarray:
+def _jpeg(renderer: Renderer, frame: SceneFrame) -> np.ndarray:
     image = mark_simulated(renderer.image(frame.time))
     return cv2.imencode(".jpg", image, (cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY))[1].ravel()

@@ -37,7 +37,7 @@ class Truth(NamedTuple):
     """The share of each of those boxes that nothing hides; 0 for a face turned away."""
 
 
-class Frame(NamedTuple):
+class SceneFrame(NamedTuple):
     """One moment of a scene."""
 
     number: int
@@ -67,11 +67,11 @@ class Scene:
         """The number of frames."""
         return max(round(self.duration * self.frame_rate), 1)
 
-    def frames(self) -> Iterator[Frame]:
+    def frames(self) -> Iterator[SceneFrame]:
         """Yield every frame. Nothing is drawn: `render` does that."""
         return map(self.frame, range(1, self.length + 1))
 
-    def frame(self, number: int) -> Frame:
+    def frame(self, number: int) -> SceneFrame:
         """Any one frame, counted from 1."""
         time = (number - 1) / self.frame_rate
         people = self._people(time)
@@ -82,7 +82,7 @@ class Scene:
             boxes = np.array([person.boxes[part] for person in people]).reshape(-1, 4)
             in_sight = np.array([person.in_sight[part] for person in people])
             detections[part] = detector.detect(boxes, in_sight, self.camera.image_size, random)
-        return Frame(number, time, people, detections)
+        return SceneFrame(number, time, people, detections)
 
     def heads(self, time: float) -> Iterator[tuple[int, Actor, np.ndarray]]:
         """The id, actor and head in the optical frame of everyone in front of the camera."""

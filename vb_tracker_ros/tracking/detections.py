@@ -38,7 +38,7 @@ class Detections(NamedTuple):
     """I x 1: 1 for each detector that ran."""
 
 
-class Intake:
+class BoxFilter:
     """Admits boxes, and counts the others by detector and reason."""
 
     def __init__(self) -> None:

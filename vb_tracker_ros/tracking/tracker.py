@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from vb_tracker_ros.tracking import arguments, camera, report, variational_em, visibility
 from vb_tracker_ros.tracking.adaptive.model import AdaptiveModel
 from vb_tracker_ros.tracking.arrays import Array
-from vb_tracker_ros.tracking.detections import Intake
+from vb_tracker_ros.tracking.detections import BoxFilter
 from vb_tracker_ros.tracking.flow import STILL, BackgroundFlow
 from vb_tracker_ros.tracking.gallery import Gallery
 from vb_tracker_ros.tracking.limits import MAX_IMAGE_SIDE
@@ -45,8 +45,8 @@ class Tracker:
             detectors = dict.fromkeys(PARTS, DetectorSettings())
         self._size = arguments.image_size(image_size)
         self._settings = arguments.settings(settings, Settings())
-        self._intake = Intake()
-        self._intake.configure(arguments.detectors(detectors), self._size)
+        self._box_filter = BoxFilter()
+        self._box_filter.configure(arguments.detectors(detectors), self._size)
         self._last_id = 0
         self.reset()
 
@@ -87,7 +87,7 @@ class Tracker:
     def reset(self) -> None:
         """Forget everyone, and all that was learned. Time may start anew; ids are not reused."""
         kind = PaperModel if self._settings.model == "paper" else AdaptiveModel
-        self._model: Model = kind(self._settings, list(self._intake.detectors.values()))
+        self._model: Model = kind(self._settings, list(self._box_filter.detectors.values()))
         self._people: People = self._model.nobody()
         self._gallery = Gallery(self._model)
         self._flow = BackgroundFlow()
@@ -108,7 +108,7 @@ class Tracker:
         their pixels. The model, and the detectors' names and parts, cannot change.
         """
         size = self._size if image_size is None else arguments.image_size(image_size)
-        before = self._intake.detectors
+        before = self._box_filter.detectors
         after = before if detectors is None else arguments.detectors(detectors)
         if after.keys() != before.keys():
             raise ValueError(f"the detectors cannot change from {', '.join(before)}")
@@ -122,8 +122,8 @@ class Tracker:
             camera.rescale(self._people, factors, self._model.log_sizes)
             self._gallery.rescale(factors)
         self._size, self._settings = size, settings
-        self._intake.configure({name: after[name] for name in before}, size)
-        self._model.configure(self._settings, list(self._intake.detectors.values()))
+        self._box_filter.configure({name: after[name] for name in before}, size)
+        self._model.configure(self._settings, list(self._box_filter.detectors.values()))
         self._gallery.trim(self._settings.max_sleepers)
         self._gallery.forget_description()
 
@@ -132,7 +132,7 @@ class Tracker:
         return {
             name: {f"dropped: {reason}": count for reason, count in dropped.items()}
             | self._model.learned(index)
-            for index, (name, dropped) in enumerate(self._intake.dropped.items())
+            for index, (name, dropped) in enumerate(self._box_filter.dropped.items())
         }
 
     def _read(
@@ -144,7 +144,7 @@ class Tracker:
     ) -> Frame:
         elapsed = arguments.elapsed(time, self._time)
         pixels, motion = arguments.image(image), arguments.homography(camera_motion)
-        boxes = self._intake.admit(detections)
+        boxes = self._box_filter.admit(detections)
         self._time = time
         if not self._model.moves_with_camera:
             motion = STILL

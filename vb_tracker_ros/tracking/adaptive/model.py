@@ -32,7 +32,7 @@ _PAN = 0.2  # image widths a second at which it is the camera, not the person, t
 
 
 class AdaptiveModel:
-    """See docs/model.md."""
+    """See docs/reference/model.md."""
 
     log_sizes = True
     steps_per_second = 1.0

@@ -1,4 +1,4 @@
-"""The published model, with the corrections that docs/model.md lists."""
+"""The published model, with the corrections that docs/reference/model.md lists."""
 
 from __future__ import annotations
 

@@ -1,0 +1,83 @@
+"""What `track` reads from, whichever kind of input it is, and the settings that it runs with."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import logging
+from collections.abc import Generator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vb_tracker_ros.declaration import SettingError
+from vb_tracker_ros.errors import UserError
+from vb_tracker_ros.ingest.boxes import OTHER_CLASS
+from vb_tracker_ros.io.config_file import read_parameters
+from vb_tracker_ros.pipeline.config import Config
+from vb_tracker_ros.pipeline.pipeline import Pipeline
+from vb_tracker_ros.pipeline.result import Result
+
+_log = logging.getLogger(__name__)
+
+
+class Step(NamedTuple):
+    """One result of the pipeline."""
+
+    frame: int
+    """From 1. A result that no detector reported on repeats the number before it."""
+    time: int
+    """When the node would have published it, in nanoseconds."""
+    result: Result
+
+
+@dataclasses.dataclass
+class Feed:
+    """An input that is open and checked. Asking for its steps does the tracking."""
+
+    name: str
+    pipeline: Pipeline
+    steps: Generator[Step, None, None]
+    files: Sequence[Path]
+    """What no output may replace."""
+    namespace: str = ""
+
+    def report_drops(self) -> None:
+        """Warn about what the pipeline could not use."""
+        for name, figures in self.pipeline.summary().items():
+            drops = [
+                f"{count:.0f} ({key.removeprefix('dropped: ')})"
+                for key, count in figures.items()
+                if key.startswith("dropped: ") and count and not key.endswith(OTHER_CLASS)
+            ]
+            if drops:
+                _log.warning("%s: dropped %s", name, ", ".join(drops))
+
+
+def chosen_parameters(args: argparse.Namespace, namespace: str | None) -> dict[str, Any]:
+    """The parameters of --config, checked, with those of the other options on top."""
+    chosen: dict[str, Any] = {}
+    if args.config:
+        parameters = read_parameters(args.config, namespace)
+        try:
+            Config.from_parameters(parameters)
+        except SettingError as error:
+            raise parameters.locate(error) from error
+        chosen.update(parameters)
+    if args.model:
+        chosen["model"] = args.model
+    if args.no_images:
+        chosen["use_images"] = False
+    return chosen
+
+
+def checked_config(parameters: Mapping[str, Any]) -> Config:
+    """The configuration, or the user's error."""
+    try:
+        return Config.from_parameters(dict(parameters))
+    except SettingError as error:
+        raise UserError(str(error)) from error
+
+
+def new_pipeline(config: Config) -> Pipeline:
+    """A pipeline whose warnings reach the user."""
+    return Pipeline(config, warn=_log.warning)

@@ -1,1 +1,0 @@
-"""OpenCV's own person detectors, for a start with nothing to download. Internal."""

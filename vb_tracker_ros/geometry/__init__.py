@@ -1,0 +1,1 @@
+"""Pixels to metres: calibration, depth, tf and the target. Internal."""

@@ -1,0 +1,1 @@
+"""Messages to frames: decode, count, put on one time line, synchronise. Internal."""

@@ -1,0 +1,1 @@
+"""A result as messages, markers and the overlay. Internal."""

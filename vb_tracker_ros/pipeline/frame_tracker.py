@@ -1,0 +1,142 @@
+"""One aligned frame in, one result out: image size, camera motion, the tracker, metres."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+from collections.abc import Mapping
+
+import numpy as np
+
+from vb_tracker_ros.geometry.space import Space
+from vb_tracker_ros.geometry.target import Target
+from vb_tracker_ros.ingest.boxes import to_pixels
+from vb_tracker_ros.ingest.warnings import Warnings
+from vb_tracker_ros.pipeline.box_repair import brought_forward
+from vb_tracker_ros.pipeline.config import Config
+from vb_tracker_ros.pipeline.image_size import ImageSize
+from vb_tracker_ros.pipeline.result import Result
+from vb_tracker_ros.stamps import SECOND
+from vb_tracker_ros.tracking import Tracker
+
+
+class FrameTracker:
+    """Holds all that is known about the people."""
+
+    def __init__(self, config: Config, warnings: Warnings) -> None:
+        self._image_size = ImageSize(warnings)
+        self.tracker = Tracker(
+            self._image_size.size,
+            detectors={name: each.model for name, each in config.detectors.items()},
+            settings=config.tracker,
+        )
+        self.space = Space(config.spatial)
+        self.target = Target()
+        self.last = Result(stamp=0, label=config.pipeline.overlay_label)
+        """The newest result, without its image."""
+        self._config = config
+        self._tracked: Result | None = None  # the newest that the tracker itself has seen
+        self._aged: Tracker | None = None
+        self._heard: set[str] = set()
+
+    def configure(self, config: Config) -> None:
+        """Apply new tuning, and keep the people."""
+        self._config, self._aged = config, None
+        self.space.settings = config.spatial
+        detectors = {name: each.model for name, each in config.detectors.items()}
+        self.tracker.configure(detectors=detectors, settings=config.tracker)
+
+    def reset(self) -> None:
+        """Forget everyone. Stamps may then start again from anywhere."""
+        self.tracker.reset()
+        self.space.reset()
+        self.target.release()
+        self._tracked = self._aged = None
+
+    def lock_target(self, wanted: int) -> tuple[bool, str]:
+        """Follow an id or the nearest person. Return whether it worked, and a line saying so."""
+        return self.target.lock(
+            wanted, self.last.persons if self._tracked else [], self.last.positions
+        )
+
+    def track(
+        self,
+        stamp: int,
+        boxes: Mapping[str, np.ndarray],
+        image: np.ndarray | None = None,
+        depth: np.ndarray | None = None,
+        camera_frame: str = "",
+        ages: Mapping[str, int] | None = None,
+    ) -> Result:
+        """Track a frame. `ages` says by how much the boxes of some detectors are older than it."""
+        before = self._tracked or Result(stamp=stamp, origin=stamp)
+        size = self._resize(image, boxes, before)
+        pixels = {}
+        for name, each in boxes.items():
+            detector = self._config.detectors[name]
+            pixels[name] = to_pixels(each, detector.input, size)
+            if ages and ages.get(name):
+                behind, age = (stamp - before.stamp) / SECOND, ages[name] / SECOND
+                part = detector.model.part
+                pixels[name] = brought_forward(pixels[name], part, before.persons, behind, age)
+        self._heard.update(boxes)
+        view = self.space.view(stamp, camera_frame or self.last.camera_frame, size)
+        persons = self.tracker.update(
+            (stamp - before.origin) / SECOND,
+            pixels,
+            image if self._config.pipeline.use_images else None,
+            camera_motion=view.camera_motion,
+        )
+        frame_id, positions = self.space.locate(view, persons, depth)
+        self.last = self._tracked = Result(
+            stamp=stamp,
+            persons=persons,
+            positions=positions,
+            frame_id=frame_id,
+            camera_frame=view.frame,
+            image_size=size,
+            size_is_guess=self._image_size.is_guess,
+            boxes=pixels,
+            detectors=tuple(name for name in self._config.detectors if name in self._heard),
+            target_id=self.target.id,
+            label=self._config.pipeline.overlay_label,
+            origin=before.origin,
+        )
+        self._aged = None
+        return dataclasses.replace(self.last, image=image)
+
+    def age(self, stamp: int, image: np.ndarray | None) -> Result:
+        """Say how things stand at `stamp` if no detector has seen anyone since the last frame.
+
+        This works on a copy: the silence may be a paused bag, which then goes on unharmed.
+        """
+        before, persons = self.last, []
+        if self._tracked and before.persons:
+            self._aged = self._aged or copy.deepcopy(self.tracker)
+            stamp = max(stamp, before.stamp + 1)
+            persons = self._aged.update((stamp - before.origin) / SECOND, {})
+        view = self.space.view(stamp, before.camera_frame, before.image_size)
+        frame_id, positions = self.space.locate(view, persons, keep=False)
+        states = [[(each.id, each.state) for each in some] for some in (before.persons, persons)]
+        self.last = dataclasses.replace(
+            before,
+            stamp=stamp,
+            persons=persons,
+            positions=positions,
+            frame_id=frame_id,
+            boxes={},
+            target_id=self.target.id,
+            reported=False,
+            is_news=states[0] != states[1],
+        )
+        return dataclasses.replace(self.last, image=image)
+
+    def _resize(
+        self, image: np.ndarray | None, boxes: Mapping[str, np.ndarray], before: Result
+    ) -> tuple[int, int]:
+        sizing, old = self._image_size, self._image_size.size
+        sizing.calibrated = self.space.image_size
+        rescale = sizing.update(self._config, image, boxes, before.persons)
+        if sizing.size != old:
+            self.tracker.configure(image_size=sizing.size, rescale=rescale)
+        return sizing.size

@@ -1,1 +1,0 @@
-"""From pixels to metres: calibration, depth, tf, the target and markers. Internal."""
