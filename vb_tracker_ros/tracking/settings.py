@@ -142,5 +142,8 @@ class Settings(Checked):
     motion_noise: float = setting(
         1.0, "Scales how much people are expected to change pace.", range=(0.1, 10.0)
     )
+    panoramic: bool = setting(
+        False, "The image is a full 360° panorama, whose left and right edges meet.", live=False
+    )
     features: FeatureSettings = FeatureSettings()
     paper: PaperSettings = PaperSettings()
