@@ -55,6 +55,7 @@ class Space:
         self._info: Any = None
         self._camera: CameraModel | None = None
         self._no_camera = "no camera_info has arrived"
+        self._depth_camera: CameraModel | None = None
         self._problems: dict[str, str] = {}
         self.camera_frame = ""
         self.reset()
@@ -90,6 +91,23 @@ class Space:
             return str(error)
         self.camera_frame = message.header.frame_id
         return None
+
+    def add_depth_info(self, message: Any) -> str | None:
+        """Take the depth camera's `CameraInfo`, or return why not."""
+        try:
+            self._depth_camera = CameraModel.from_info(message, rectified=False)
+        except BadCalibration as error:
+            return str(error)
+        return None
+
+    def quarter_turns(self, stamp: int, camera_frame: str) -> int:
+        """The k of `np.rot90` that makes the image upright, by tf; 0 if that is not known."""
+        frame = frame_name(self.camera_frame or camera_frame)
+        poses = _smooth(self._transforms.ancestry(frame, stamp, _LINK_TIMEOUT))
+        right, down, _ = [*poses.values()][-1][2, :3]
+        if math.hypot(right, down) < _MIN_UPRIGHTNESS:
+            return 0
+        return round(math.atan2(right, -down) / (math.pi / 2)) % 4
 
     def add_transforms(self, message: Any, static: bool) -> str | None:
         """Take a `TFMessage`. If any of its transforms is left out, return why."""

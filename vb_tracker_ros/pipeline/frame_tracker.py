@@ -67,6 +67,7 @@ class FrameTracker:
         depth: np.ndarray | None = None,
         camera_frame: str = "",
         ages: Mapping[str, int] | None = None,
+        depth_frame: str = "",
     ) -> Result:
         """Track a frame. `ages` says by how much the boxes of some detectors are older than it."""
         before = self._tracked or Result(stamp=stamp, origin=stamp)
