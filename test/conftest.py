@@ -1,8 +1,9 @@
-"""What every test shares: the markers' skipping rules, the real data, and a private ROS domain."""
+"""What every test shares: skipping rules, real data and models, a private ROS domain."""
 
 import fcntl
 import importlib.util
 import os
+import socket
 import tempfile
 from pathlib import Path
 
@@ -10,6 +11,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("VB_TRACKER_DATA") or ROOT.parent / "shared" / "data").resolve()
+MODELS = Path(os.environ.get("VB_TRACKER_MODELS") or ROOT.parent / "shared" / "models").resolve()
+PROXIES = ("http_proxy", "https_proxy", "all_proxy", "no_proxy")
 # Domains above 101 use ports that Linux hands out to other programs; robots favour the low ones.
 DOMAINS = range(50, 102)
 
@@ -23,6 +26,7 @@ NEEDS = {
     "launch": (importable("launch_ros", "launch_xml"), "ROS 2's launch is not installed"),
     "ros": (HAS_ROS, "needs ROS 2: run pytest through scripts/with-ros"),
     "data": (DATA.is_dir(), f"needs the real sequences in {DATA}: set VB_TRACKER_DATA"),
+    "model": (MODELS.is_dir(), f"needs the default models in {MODELS}: set VB_TRACKER_MODELS"),
 }
 
 
@@ -74,6 +78,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker("ros")
         if "data_dir" in item.fixturenames:
             item.add_marker("data")
+        if "models_dir" in item.fixturenames:
+            item.add_marker("model")
         for marker, (met, reason) in NEEDS.items():
             if item.get_closest_marker(marker) and not met:
                 item.add_marker(pytest.mark.skip(reason=reason))
@@ -81,10 +87,10 @@ def pytest_collection_modifyitems(items):
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
-    """In CI a skipped ROS or data test is a failure: green must mean that they ran."""
+    """In CI a skipped ROS, data or model test is a failure: green must mean that they ran."""
     report = (yield).get_result()
     markers = {marker.name for marker in item.iter_markers()}
-    required = markers & {"ros", "data"} and "launch" not in markers
+    required = markers & {"ros", "data", "model"} and "launch" not in markers
     skipped = report.skipped and not hasattr(report, "wasxfail")
     if skipped and required and os.environ.get("CI") == "true":
         report.outcome = "failed"
@@ -95,3 +101,40 @@ def pytest_runtest_makereport(item):
 def data_dir():
     """The folder of real sequences, in MOTChallenge layout."""
     return DATA
+
+
+@pytest.fixture(scope="session")
+def models_dir():
+    """The folder of the default models. A test with this fixture or marker runs with them."""
+    return MODELS
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_models_or_network(tmp_path_factory):
+    """Tests and their children see an empty cache, and a proxy on loopback that refuses them.
+
+    Yields the environment as it was, for the tests that need a package index or the hub.
+    """
+    outside = dict(os.environ)
+    with pytest.MonkeyPatch.context() as patch, socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # ours, so that nothing else can listen there
+        proxy = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        patch.delenv("VB_TRACKER_MODELS", raising=False)
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        for name in PROXIES:
+            for spelling in (name, name.upper()):
+                patch.setenv(spelling, "127.0.0.1,localhost" if name == "no_proxy" else proxy)
+        yield outside
+
+
+@pytest.fixture(autouse=True)
+def what_the_markers_allow(request, no_models_or_network):
+    with pytest.MonkeyPatch.context() as patch:
+        if request.node.get_closest_marker("model"):
+            patch.setenv("VB_TRACKER_MODELS", str(MODELS))
+        if any(map(request.node.get_closest_marker, ("install", "hub"))):
+            for name in ("XDG_CACHE_HOME", *PROXIES, *map(str.upper, PROXIES)):
+                patch.delenv(name)
+                if name in no_models_or_network:
+                    patch.setenv(name, no_models_or_network[name])
+        yield

@@ -8,7 +8,7 @@ class UserError(Exception):
 def missing_package(error: ImportError) -> UserError:
     """The one line for an optional package that does not import, with its cure."""
     package = (error.name or "a package").partition(".")[0]
-    extra = '".[eval]"' if package in ("trackeval", "matplotlib") else "."
+    extra = '".[eval]"' if package in ("trackeval", "matplotlib", "cma") else "."
     return UserError(
         f"{package} is not installed, or does not import ({error}): in the vb_tracker_ros "
         f"checkout, run python3 -m venv .venv && . .venv/bin/activate && pip install {extra}, and "

@@ -16,6 +16,7 @@ PACKAGE = ROOT / "vb_tracker_ros"
 LAYERS = [
     {"nodes"},
     {"cli"},
+    {"tuning"},
     {"evaluation", "simulation"},
     {"output"},
     {"pipeline"},
@@ -26,6 +27,7 @@ LAYERS = [
     {"declaration", "errors", "stamps"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
+DEPTH = {name: depth for name, depth in DEPTH.items() if any(PACKAGE.glob(f"{name}*"))}
 ROSDEP_KEYS = {
     "numpy": "python3-numpy",
     "scipy": "python3-scipy",
@@ -33,8 +35,11 @@ ROSDEP_KEYS = {
     "yaml": "python3-yaml",
 }
 OPTIONAL_ON_ROBOTS = {"hri_msgs", "yolo_msgs"}
-FROM_PIP = {*ROSDEP_KEYS, "rosbags", "tqdm", "lz4", "backports", "compression"}
-FROM_EXTRA = {"trackeval", "matplotlib"}
+FOR_NETWORKS = {"onnx", "onnxruntime", "pooch"}
+FROM_PIP = {*ROSDEP_KEYS, *FOR_NETWORKS, "av", "rosbags", "tqdm", "lz4", "backports", "compression"}
+FROM_EXTRA = {"trackeval", "matplotlib", "cma"}
+FROM_HUB_EXTRA = {"torch", "transformers", "huggingface_hub"}
+MODULES = {".".join(f.relative_to(ROOT).with_suffix("").parts): f for f in PACKAGE.rglob("*.py")}
 MANIFEST = ElementTree.parse(ROOT / "package.xml").getroot()
 
 
@@ -45,8 +50,9 @@ def imports(layer):
     return imported(files)
 
 
-def imported(files):
-    for node in (node for file in files for node in ast.walk(ast.parse(file.read_text()))):
+def imported(files, at_top=False):
+    walk = ast.iter_child_nodes if at_top else ast.walk
+    for node in (node for file in files for node in walk(ast.parse(file.read_text()))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -77,14 +83,23 @@ def test_imports_point_down(layer):
 
 @pytest.mark.parametrize("layer", sorted(set(DEPTH) - {"nodes"}))
 def test_only_the_nodes_import_ros(layer):
-    allowed = FROM_PIP | (FROM_EXTRA if layer == "evaluation" else set())
-    assert libraries(layer) <= allowed
+    extras = {"evaluation": FROM_EXTRA, "tuning": FROM_EXTRA, "perception": FROM_HUB_EXTRA}
+    assert libraries(layer) <= FROM_PIP | extras.get(layer, set())
 
 
 def test_package_xml_names_all_that_the_nodes_import():
-    reached = set(DEPTH) - {"cli", "evaluation", "simulation", "io"}
-    assert own_layers("nodes") <= reached | {"msg", "srv"}
-    needed = {ROSDEP_KEYS.get(name, name) for layer in reached for name in libraries(layer)}
+    """Of the other layers, only what the nodes reach counts. The networks' libraries load late."""
+    reached, waiting, needed = set(), [name for name in MODULES if ".nodes." in name], set()
+    while waiting:
+        reached.add(module := waiting.pop())
+        names = set(imported([MODULES[module]]))
+        waiting += ({*names, *(n.rpartition(".")[0] for n in names)} & MODULES.keys()) - reached
+        late = set(imported([MODULES[module]], at_top=True)) ^ names
+        names -= {name for name in late if name.split(".")[0] in FOR_NETWORKS | FROM_HUB_EXTRA}
+        needed |= {name.split(".")[0] for name in names}
+    assert not {name.split(".")[1] for name in reached} & {"cli", "tuning", "evaluation"}
+    needed -= {*sys.stdlib_module_names, PACKAGE.name}
+    needed = {ROSDEP_KEYS.get(name, name) for name in needed}
     declared = {tag.text for tag in MANIFEST if tag.tag in ("depend", "exec_depend")}
     assert needed - OPTIONAL_ON_ROBOTS <= declared
     assert not declared & OPTIONAL_ON_ROBOTS
@@ -97,12 +112,11 @@ def test_the_command_line_starts_without_the_extra():
 
 
 def test_no_modules_import_each_other():
-    files = {".".join(f.relative_to(ROOT).with_suffix("").parts): f for f in PACKAGE.rglob("*.py")}
     graph = {
         module: {each for name in imported([file]) for each in (name, name.rpartition(".")[0])}
-        for module, file in files.items()
+        for module, file in MODULES.items()
     }
-    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(files)
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(MODULES)
 
 
 def test_no_public_class_name_occurs_twice():

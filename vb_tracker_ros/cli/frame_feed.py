@@ -7,20 +7,17 @@ import itertools
 import logging
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from vb_tracker_ros.cli import console
+from vb_tracker_ros.cli import console, detectors
 from vb_tracker_ros.cli.feed import Feed, Step, checked_config, chosen_parameters, new_pipeline
-from vb_tracker_ros.declaration import SettingError
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.sequence import INFO_FILE, SequenceFolder, own_files, read_sequence
-from vb_tracker_ros.io.video import VideoReader, name_for_opencv, sequence_images
-from vb_tracker_ros.perception.detector import DetectionSettings, Detector
+from vb_tracker_ros.io.video import VideoReader, sequence_images
 from vb_tracker_ros.stamps import SECOND
 
 _Detect = Callable[[np.ndarray | None], dict[str, np.ndarray]]
@@ -125,12 +122,6 @@ def _from_files(files: dict[str, _DetectionFile], footage: SequenceFolder | Vide
 
 def _built_in_detectors(args: argparse.Namespace, parameters: dict[str, Any]) -> _Detect:
     """Start the detectors, and enter them in `parameters`."""
-    height = DetectionSettings.search_height if args.search_height is None else args.search_height
-    with name_for_opencv(args.face_model) if args.face_model else nullcontext("") as model:
-        try:
-            settings = DetectionSettings(face_model=model, search_height=height)
-        except SettingError as error:
-            raise UserError(str(error).replace("search_height", "--search-height")) from error
-        detector = Detector(settings, _log.warning)
+    detector = detectors.start(args)
     parameters["detectors"] = list(detector.parts)
     return lambda image: {} if image is None else detector.detect(image)

@@ -13,6 +13,8 @@ import numpy as np
 from vb_tracker_ros.declaration import Checked, setting
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.perception import opencv
+from vb_tracker_ros.perception.boxes import turned_back
+from vb_tracker_ros.perception.rate_limit import RateLimit
 from vb_tracker_ros.tracking.person import PARTS
 
 # A panorama is scaled by its width instead, or a thin image would be blown up without bound.
@@ -35,6 +37,10 @@ class DetectionSettings(Checked):
         "20; twice the height takes four times as long.",
         unit="px", range=(128, 2160), live=False,
     )  # fmt: skip
+    rate: float = setting(
+        8.0, "At most this many runs for each second of video; 0 is every frame.",
+        unit="Hz", range=(0.0, 1000.0), live=False,
+    )  # fmt: skip
 
 
 class Detector:
@@ -48,6 +54,7 @@ class Detector:
         }
         if settings.face_model:
             makers["face"] = partial(opencv.yunet_faces, Path(settings.face_model).expanduser())
+        self._limit = RateLimit(settings.rate)
         self._height = settings.search_height
         self._finders: dict[str, opencv.Finder] = {}
         missing = {}
@@ -67,8 +74,20 @@ class Detector:
         """The keys of what `detect` returns."""
         return tuple(self._finders)
 
-    def detect(self, image: np.ndarray) -> dict[str, np.ndarray]:
-        """Find K x 5 boxes of each part in an 8-bit BGR or grey image, in its own pixels."""
+    def is_due(self, stamp: int) -> bool:
+        """Say whether to run on the image of this stamp. Ask once for each: a yes is counted."""
+        return self._limit.allows(stamp)
+
+    def detect(self, image: np.ndarray, quarter_turns: int = 0) -> dict[str, np.ndarray]:
+        """Find K x 5 boxes of each part in an 8-bit BGR or grey image, in its own pixels.
+
+        `quarter_turns` is the k with which `np.rot90` makes the image upright.
+        """
+        upright = np.ascontiguousarray(np.rot90(image, quarter_turns))
+        found = self._find(upright)
+        return {part: turned_back(found[part], upright.shape, quarter_turns) for part in found}
+
+    def _find(self, image: np.ndarray) -> dict[str, np.ndarray]:
         height, width = image.shape[:2]
         scale = self._height / max(height, width / _MAX_ASPECT)
         size = (round(width * scale), round(height * scale))
