@@ -59,7 +59,7 @@ def test_the_output_bag_has_the_nodes_topics_stamps_and_the_rows_people(succeeds
 @pytest.mark.parametrize("name", ["out.mcap", "out.db3"])
 def test_the_same_bag_gives_the_same_bytes(succeeds, name):
     succeeds(f"track bag -o first/{name}")
-    succeeds(f"track bag/bag.db3 -o second/{name}")
+    succeeds(f"track bag/bag_0.db3 -o second/{name}")
     assert Path("first", name).read_bytes() == Path("second", name).read_bytes()
 
 
@@ -161,6 +161,6 @@ def test_a_short_loop_keeps_its_pace_in_the_output(succeeds):
 def test_a_simulated_bag_is_still_a_bag_without_its_metadata(succeeds):
     succeeds("simulate -o party --duration 2")
     Path("party/metadata.yaml").unlink()
-    file = Path("party/party.db3")
+    file = Path("party/party_0.db3")
     file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
     assert "truncated" in succeeds("track party -o r.txt")

@@ -73,7 +73,10 @@ def new_bag(path: Path) -> Iterator[BagWriter]:
     ):
         # rosbags puts the path into a URI unescaped, so a # or ? in it would name another file.
         (link := Path(links, "link")).symlink_to(Path(scratch).resolve())
-        name = re.sub(r"[^\w.-]", "_", path.name)
+        # It names the file after the folder, also in the metadata that the file holds, and
+        # `ros2 bag reindex` finds only files that are numbered as the recorder's are.
+        is_bare = path.suffix in BARE_SUFFIXES
+        name = re.sub(r"[^\w -~]|[#?%]|^\.", "_", path.stem if is_bare else f"{path.name}_0")
         storage = StoragePlugin.MCAP if path.suffix == ".mcap" else StoragePlugin.SQLITE3
         try:
             with Writer(link / name, version=8, storage_plugin=storage) as writer:
@@ -82,4 +85,4 @@ def new_bag(path: Path) -> Iterator[BagWriter]:
         except sqlite3.Error as error:
             raise UserError(f"cannot write {path.name}: {error}") from error
         folder = Path(scratch, name)
-        shutil.move(storage_files(folder)[0] if path.suffix in BARE_SUFFIXES else folder, path)
+        shutil.move(storage_files(folder)[0] if is_bare else folder, path)

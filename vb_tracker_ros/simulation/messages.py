@@ -13,6 +13,7 @@ from vb_tracker_ros.output.builder import Builder
 from vb_tracker_ros.simulation.world import Camera
 
 WORLD_FRAME = "world"
+BASE_FRAME = "base_link"
 CAMERA_FRAME = "camera_optical_frame"
 _BUILDER = Builder(message_class)
 
@@ -57,7 +58,7 @@ def camera_info(camera: Camera, stamp: int) -> Any:
 
 
 def camera_pose(camera: Camera, time: float, stamp: int) -> Any:
-    """A `TFMessage` with the optical frame's place in the world."""
+    """A `TFMessage` with the places in the world of the optical frame and of the base under it."""
     # A quarter turn back about x makes z look ahead; then comes the pan about the world's z.
     half_pan = camera.pan_angle(time) / 2
     cos, sin = math.cos(half_pan) / math.sqrt(2), math.sin(half_pan) / math.sqrt(2)
@@ -66,10 +67,16 @@ def camera_pose(camera: Camera, time: float, stamp: int) -> Any:
         _new("geometry_msgs/Vector3", 0.0, 0.0, camera.height),
         _new("geometry_msgs/Quaternion", -cos, -sin, sin, cos),
     )
+    base = _new(  # its x points ahead, along the world's y
+        "geometry_msgs/Transform",
+        _new("geometry_msgs/Vector3", 0.0, 0.0, 0.0),
+        _new("geometry_msgs/Quaternion", 0.0, 0.0, math.sqrt(0.5), math.sqrt(0.5)),
+    )
     header = _header(stamp, WORLD_FRAME)
+    links = ((CAMERA_FRAME, transform), (BASE_FRAME, base))
     return _new(
         "tf2_msgs/TFMessage",
-        [_new("geometry_msgs/TransformStamped", header, CAMERA_FRAME, transform)],
+        [_new("geometry_msgs/TransformStamped", header, *link) for link in links],
     )
 
 
