@@ -56,7 +56,7 @@ _LAYOUTS: dict[str, tuple[str, int, int | None]] = {
 # These keep half as many rows again, of colour, below the image's own.
 _SEMI_PLANAR = ("nv12", "nv21")
 
-_PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _JPEG_FRAME_MARKERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 
 
@@ -65,7 +65,7 @@ def pixels(message: Any) -> np.ndarray:
     encoding, width, height = message.encoding.lower(), int(message.width), int(message.height)
     if encoding not in _LAYOUTS:
         raise BadImage("unknown encoding", f"{message.encoding!r:.40}; publish bgr8 or rgb8")
-    _check_size(width, height)
+    check_size(width, height)
     item, channels, _ = _LAYOUTS[encoding]
     dtype = np.dtype((">" if message.is_bigendian else "<") + item)
     rows = height * 3 // 2 if encoding in _SEMI_PLANAR else height
@@ -88,7 +88,7 @@ def decode(message: Any, view: Callable[[Any], np.ndarray] = pixels) -> np.ndarr
     try:
         if hasattr(message, "format"):
             return _decompressed(message)
-        _check_size(message.width, message.height)
+        check_size(message.width, message.height)
         return _converted(view(message), message.encoding.lower())
     except cv2.error as error:
         raise BadImage("corrupt image", f"OpenCV says {str(error.err)!r:.80}") from error
@@ -107,7 +107,7 @@ def _converted(array: np.ndarray, encoding: str) -> np.ndarray:
 
 def _decompressed(message: Any) -> np.ndarray:
     data = np.frombuffer(message.data, np.uint8)
-    _check_size(*_claimed_size(data.data))
+    check_size(*claimed_size(data.data))
     image = cv2.imdecode(data, cv2.IMREAD_ANYCOLOR | cv2.IMREAD_IGNORE_ORIENTATION)
     if image is None:
         raise BadImage("corrupt image", f"{len(data)} bytes of {message.format!r:.40}")
@@ -118,10 +118,10 @@ def _decompressed(message: Any) -> np.ndarray:
     return image
 
 
-def _claimed_size(data: memoryview) -> tuple[int, int]:
+def claimed_size(data: memoryview) -> tuple[int, int]:
     """Read width and height from the header of a PNG or JPEG, without decoding it."""
     try:
-        if data[:8] == _PNG_SIGNATURE:
+        if data[:8] == PNG_SIGNATURE:
             return struct.unpack_from(">II", data, 16)
         at = 2
         while data[:2] == b"\xff\xd8" and data[at] == 0xFF:
@@ -135,7 +135,7 @@ def _claimed_size(data: memoryview) -> tuple[int, int]:
     raise BadImage("corrupt image", f"its {len(data)} bytes do not begin as JPEG or PNG")
 
 
-def _check_size(width: int, height: int) -> None:
+def check_size(width: int, height: int) -> None:
     if not width or not height:
         raise BadImage("empty image", f"{width}x{height}")
     if max(width, height) > MAX_IMAGE_SIDE or width * height > MAX_PIXELS:
