@@ -9,10 +9,11 @@ import os
 import re
 import shutil
 import sqlite3
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Generator
 from pathlib import Path
 
 import yaml
+from rosbags import rosbag1
 from rosbags.rosbag2 import Reader
 
 from vb_tracker_ros.errors import UserError
@@ -22,6 +23,7 @@ from vb_tracker_ros.io.salvage import Channel
 from vb_tracker_ros.io.text import MEGABYTE, read_text
 
 _MAX_METADATA_BYTES = 16 * MEGABYTE  # a few hundred bytes for each topic and each split
+_ROS1_MAGIC = b"#ROSBAG"
 _log = logging.getLogger(__name__)
 
 
@@ -65,6 +67,10 @@ class BagFile:
         self._path = _plain_file(path, scratch)
         self.damaged = self._indexed = False
         self.counts: collections.Counter[Channel] = collections.Counter()
+        self.is_ros1 = self._path.suffix == ".bag"
+        if self.is_ros1:
+            self._count_ros1()
+            return
         # Damage surfaces as any of the errors of rosbags, SQLite and struct. So does a sound file
         # with one topic that rosbags has no use for, such as one whose definition is "unknown".
         with contextlib.suppress(Exception), Reader(self._path) as reader:
@@ -79,9 +85,24 @@ class BagFile:
             self.counts.update(counts)
             self.damaged = not whole
 
-    def messages(self, topics: Collection[str]) -> Iterator[tuple[str, int, bytes]]:
+    def _count_ros1(self) -> None:
+        try:
+            with rosbag1.Reader(self._path) as reader:
+                for each in reader.connections:
+                    self.counts[Channel(each.topic, each.msgtype, each.msgdef)] += each.msgcount
+        except Exception as error:
+            cause = str(error).replace(str(self._path), str(self._name))
+            raise UserError(
+                f"{self._name} is a ROS 1 bag that cannot be read ({cause:.100}); "
+                "if it was cut short, mend it with rosbag reindex"
+            ) from error
+        self._indexed = True
+
+    def messages(
+        self, topics: Collection[str], quiet: bool = False
+    ) -> Generator[tuple[str, int, bytes], None, None]:
         """Yield topic, time and bytes, in the order of recording."""
-        if self.damaged:
+        if self.damaged and not quiet:
             _log.warning(
                 "%s is truncated or damaged; reading the %d messages before the damage",
                 *(self._name, self.counts.total()),
@@ -93,14 +114,15 @@ class BagFile:
             return
         count = 0
         try:
-            with Reader(self._path) as reader:
+            with (rosbag1.Reader if self.is_ros1 else Reader)(self._path) as reader:
                 wanted = [each for each in reader.connections if each.topic in topics]
                 # To rosbags, no connections means all of them.
                 for connection, time, data in reader.messages(wanted) if wanted else ():
                     count += 1
                     yield connection.topic, time, data
         except Exception as error:
-            _log.warning("%s is damaged after %d messages (%s)", self._name, count, error)
+            if not quiet:
+                _log.warning("%s is damaged after %d messages (%s)", self._name, count, error)
 
 
 def _plain_file(path: Path, scratch: Path) -> Path:
@@ -112,15 +134,16 @@ def _plain_file(path: Path, scratch: Path) -> Path:
         head = _head(source)
     else:
         source = path.resolve()
-    if head.startswith(b"#ROSBAG"):
-        raise UserError(f"{path} is a ROS 1 bag; convert it with rosbags-convert")
+    if head.startswith(_ROS1_MAGIC):
+        (scratch / "bag.bag").symlink_to(source)
+        return scratch / "bag.bag"
     # Nothing or half a mark is what a recorder leaves that was killed as it opened the file.
     if salvage.MCAP_MAGIC.startswith(head[: len(salvage.MCAP_MAGIC)]):
         (scratch / "bag.mcap").symlink_to(source)
         return scratch / "bag.mcap"
     if salvage.SQLITE_MAGIC.startswith(head[: len(salvage.SQLITE_MAGIC)]):
         return _plain_database(source, head, scratch / "bag.db3")
-    raise UserError(f"{path} is neither an MCAP nor an sqlite3 bag")
+    raise UserError(f"{path} is neither an MCAP nor an sqlite3 bag, nor one of ROS 1")
 
 
 def _plain_database(source: Path, head: bytes, plain: Path) -> Path:
