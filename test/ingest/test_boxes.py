@@ -75,8 +75,8 @@ def test_a_class_filter_that_matches_nothing_is_explained_within_5_s():
         assert fact in warning
 
 
-def test_several_classes_with_no_filter_raise_a_hint():
-    run = Run(mixed("person", "face", 4), {"detector.body.topic": "all"})
+def test_several_numbered_classes_with_no_filter_raise_a_hint():
+    run = Run(mixed("0", "1", 4), {"detector.body.topic": "all"})
     assert any("Set detector.body.classes" in text for text in run.warnings)
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 import contextlib
 import logging
-from collections.abc import Collection, Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from typing import Any
 
-from vb_tracker_ros.cli import console
+from vb_tracker_ros.cli import console, detectors
+from vb_tracker_ros.cli.bag_topics import BagTopics, full_name
 from vb_tracker_ros.cli.feed import Feed, Step, checked_config, chosen_parameters, new_pipeline
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.ingest.source import Kind
@@ -17,38 +18,91 @@ from vb_tracker_ros.io.sequence import own_files
 from vb_tracker_ros.pipeline.pipeline import Pipeline
 from vb_tracker_ros.stamps import SECOND
 
-_PICTURES = (Kind.IMAGE, Kind.COMPRESSED)
-_PACKED = "/compressed"
-_MAX_LISTED = 40  # topics in one message; a whole robot can have hundreds
 _SAME_CLOCK = 10 * SECOND  # stamps this near to the time of recording follow the recorder's clock
 _log = logging.getLogger(__name__)
 
 
 @contextlib.contextmanager
 def open_bag(args: argparse.Namespace) -> Iterator[Feed]:
-    """Open a bag, and find the topics that the node would have listened to."""
-    if args.detections or args.detect or args.face_model or args.search_height is not None:
+    """Open a bag, and find its detections, or else the images to detect people in."""
+    if args.detections:
         raise UserError(
-            "--detections and the built-in detectors are for folders and videos; "
+            "--detections is for folders and videos; "
             "for a bag, name the topics in --config, as detector.NAME.topic"
         )
-    config = checked_config(chosen_parameters(args, args.namespace))
+    parameters = chosen_parameters(args, args.namespace)
     with BagReader(args.input) as bag:
-        namespace = _namespace(bag, config.inputs(), args.namespace)
+        held = BagTopics(bag)
+        namespace, images = _find(bag, held, parameters, args, args.namespace)
         # As the node there would, take no other's settings. A pipe cannot be read again.
         if namespace and args.namespace is None and args.config and args.config.is_file():
-            config = checked_config(chosen_parameters(args, namespace))
-            _namespace(bag, config.inputs(), namespace)
-        inputs = config.inputs()
-        topics = _topics(bag, inputs, namespace)
-        _warn_of_unused(bag, inputs, topics, namespace, config.pipeline.use_images or args.video)
-        pipeline = new_pipeline(config)
-        files = [args.input, *own_files(args.input)]
-        yield Feed(args.input.name, pipeline, _steps(bag, topics, pipeline), files, namespace)
+            parameters = chosen_parameters(args, namespace)
+            _, images = _find(bag, held, parameters, args, namespace)
+        if images:
+            pipeline = _detecting(args, parameters, images)
+        else:
+            pipeline = new_pipeline(checked_config(parameters))
+        topics = held.connect(
+            pipeline, namespace, set(Kind) - {Kind.DETECTIONS} if images else set(Kind)
+        )
+        held.warn_of_unused(pipeline, topics, pipeline.config.pipeline.use_images or args.video)
+        # A bag is written for its markers and positions, too.
+        is_bag = args.output is not None and args.output.suffix.lower() != ".txt"
+        pipeline.advisor.wants_metres = is_bag and not held.of_kind(Kind.CAMERA_INFO)
+        steps = _steps(bag, topics, pipeline, "images" if images else "detections")
+        yield Feed(
+            args.input.name, pipeline, steps, [args.input, *own_files(args.input)], namespace
+        )
+
+
+def _find(
+    bag: BagReader,
+    held: BagTopics,
+    parameters: Mapping[str, Any],
+    args: argparse.Namespace,
+    given: str | None,
+) -> tuple[str, str]:
+    """Return the namespace, and the image topic if the built-in detectors are to run."""
+    config, is_asked = checked_config(parameters), detectors.wanted(args)
+    if not is_asked and (namespace := held.detections_namespace(config, given)) is not None:
+        return namespace, ""
+    # Detections under another name are more likely meant than the images.
+    if (is_asked or not held.of_kind(Kind.DETECTIONS)) and (camera := held.camera(config, given)):
+        return camera
+    state = "is truncated or damaged, and " if bag.damaged else ""
+    if is_asked:
+        raise UserError(
+            f"{bag.path} {state}has no images to detect people in; it has {held.listed()}"
+        )
+    names = ", ".join(
+        dict.fromkeys(full_name(each.topic, given or "") for each in config.readers.values())
+    )
+    detect = ", or give --detect to find people in its images" if held.pictures() else ""
+    raise UserError(
+        f"{bag.path} {state}has no Detection2DArray messages on {names} (set"
+        f" detector.NAME.topic in --config to read others{detect}); it has {held.listed()}"
+    )
+
+
+def _detecting(args: argparse.Namespace, parameters: Mapping[str, Any], images: str) -> Pipeline:
+    """A pipeline with the built-in detectors. Where others' boxes are, and in what, is ignored."""
+    if parameters.get("image_transport") == "none":
+        raise UserError("image_transport is none, so there are no images to detect people in")
+    detector = detectors.start(args)
+    own: dict[str, Any] = {
+        "detectors": list(detector.parts),
+        "topics.image": images,
+        "image_size": [0, 0],
+    }
+    for part in detector.parts:
+        own |= {f"detector.{part}.topic": "", f"detector.{part}.coordinates": "image"}
+    if not detectors.wanted(args):
+        console.say(f"{args.input} has no detections; finding people in {images}")
+    return Pipeline(checked_config({**parameters, **own}), _log.warning, detector=detector)
 
 
 def _steps(
-    bag: BagReader, topics: Mapping[str, str], pipeline: Pipeline
+    bag: BagReader, topics: Mapping[str, str], pipeline: Pipeline, what: str
 ) -> Generator[Step, None, None]:
     frame = now = 0
 
@@ -68,98 +122,10 @@ def _steps(
             due = result.stamp if is_usable else now
             published = max(published + 1, due)
             yield Step(frame, published, result)
-    if not frame:
-        raise UserError(f"{bag.path} has no detections that could be read")
-
-
-def _topics(bag: BagReader, inputs: Mapping[str, Kind], namespace: str) -> dict[str, str]:
-    """Map the bag's topics that are inputs, and of the right type, to the pipeline's names."""
-    wanted = {_resolved(name, namespace): name for name in inputs}
-    # Robots that share a network usually remap /tf into their namespace.
-    own_tf = {namespace + name: name for name in ("/tf", "/tf_static")}
-    topics = {}
-    for topic, (type_name, count) in bag.topics.items():
-        name = (own_tf | wanted).get(_resolved(topic, ""))
-        if name and type_name in Kind.COMPRESSED.types and f"{topic}{_PACKED}" not in bag.topics:
-            # The node can be remapped to a compressed topic of any name; here the config does that.
-            name = name + _PACKED if name + _PACKED in inputs else name
-        if name and count and type_name in inputs[name].types:
-            topics[topic] = name
-    return topics
-
-
-def _namespace(bag: BagReader, inputs: Mapping[str, Kind], given: str | None) -> str:
-    """The namespace that has detections: the one given, else the root, else the only one."""
-    expected = [name for name, kind in inputs.items() if kind is Kind.DETECTIONS]
-    if given is None:
-        full_names = [_resolved(topic, "") for topic in bag.topics]
-        prefixes = {
-            topic.removesuffix(f"/{name}")
-            for topic in full_names
-            for name in expected
-            if topic.endswith(f"/{name}")
-        }
-        candidates = sorted({"", *prefixes})
-    else:
-        candidates = [given]
-    found = [each for each in candidates if set(_topics(bag, inputs, each).values()) & {*expected}]
-    if not found:
-        names = ", ".join(_resolved(name, given or "") for name in expected)
-        state = "is truncated or damaged, and " if bag.damaged else ""
-        raise UserError(
-            f"{bag.path} {state}has no Detection2DArray messages on {names} (set"
-            f" detector.NAME.topic in --config to read others); it has {_listed(bag)}"
-        )
-    if len(found) > 1 and found[0]:
-        raise UserError(f"{bag.path} has detections in {', '.join(found)}; choose with --namespace")
-    return found[0]
-
-
-def _warn_of_unused(
-    bag: BagReader,
-    inputs: Mapping[str, Kind],
-    topics: Mapping[str, str],
-    namespace: str,
-    uses_images: bool,
-) -> None:
-    """Point out what the user probably meant to be read."""
-    expected = {_resolved(name, namespace): kind for name, kind in inputs.items()}
-    for topic, (type_name, _) in bag.topics.items():
-        if topic in expected and topic not in topics and type_name not in expected[topic].types:
-            wanted = expected[topic].types[0]
-            _log.warning("%s is ignored: it is a %s, not a %s", topic, type_name, wanted)
-
-    def unread(kinds: Collection[Kind]) -> str:
-        types = [name for kind in kinds for name in kind.types]
-        others = [t for t, held in bag.topics.items() if held.type in types and held.messages]
-        return ", ".join([t for t in others if t not in topics and t not in expected][:_MAX_LISTED])
-
-    usual = checked_config({}).inputs()  # any of these may be absent
-    for name, kind in inputs.items():
-        is_missing = name not in usual and name not in topics.values()
-        if is_missing and kind in (Kind.DETECTIONS, Kind.DEPTH):
-            others = f"; it has {names}" if (names := unread([kind])) else ""
-            _log.warning("%s has no messages on %s%s", bag.path, _resolved(name, namespace), others)
-    read = {inputs[name] for name in topics.values()}
-    if uses_images and read.isdisjoint(_PICTURES) and (names := unread(_PICTURES)):
-        _log.warning("tracking without images; to use %s, set topics.image in --config", names)
-    if Kind.CAMERA_INFO not in read and (names := unread([Kind.CAMERA_INFO])):
-        _log.warning(
-            "tracking without metres; to use %s, set topics.camera_info in --config", names
-        )
-
-
-def _resolved(topic: str, namespace: str) -> str:
-    return topic if topic.startswith("/") else f"{namespace}/{topic}"
-
-
-def _listed(bag: BagReader) -> str:
-    """The topics and their types, those that could be detections first."""
-    topics = sorted(bag.topics.items(), key=lambda item: item[1].type not in Kind.DETECTIONS.types)
-    names = [
-        f"{name} ({type_name.rpartition('/')[2]}{'' if count else ', empty'})"
-        for name, (type_name, count) in topics
-    ]
-    if len(names) > _MAX_LISTED:
-        names[_MAX_LISTED:] = [f"and {len(names) - _MAX_LISTED} more"]
-    return ", ".join(names) or "no topics"
+    sources = pipeline.receiver.detectors
+    names = {source.topic for source in sources}
+    lost = sum(count for topic, count in bag.undecodable.items() if topics[topic] in names)
+    # An empty array is read in any layout, and shows nothing. One damaged message may be chance.
+    is_unread = lost > 1 and not any(source.boxes or source.classes for source in sources)
+    if not frame or is_unread or not any(source.messages for source in sources):
+        raise UserError(f"{bag.path} has no {what} that could be read")

@@ -32,7 +32,9 @@ class InputSettings(Checked):
         live=False,
     )  # fmt: skip
     classes: tuple[str, ...] = setting(
-        (), 'The class ids to keep, such as ["person"] or ["0"]; none keeps every box.'
+        (),
+        'The class ids to keep, such as ["person"] or ["0"]. With none, the people are kept where '
+        "the classes have names, and else every box.",
     )
     coordinates: str = setting(
         "image",
@@ -72,17 +74,17 @@ class TooManyBoxes(ValueError):
 
 
 def read(message: Any) -> DetectionMessage:
-    """Read a `vision_msgs/Detection2DArray` or a `yolo_msgs/DetectionArray`."""
+    """Read a `vision_msgs/Detection2DArray` of any release, or a `yolo_msgs/DetectionArray`."""
     if isinstance(message, DetectionMessage):
         return message
     if len(message.detections) > MAX_MESSAGE_BOXES:
         raise TooManyBoxes(len(message.detections))
     geometry, hypotheses = [], []
     for each in message.detections:
-        box, centre = each.bbox, each.bbox.center.position
+        box, centre = each.bbox, getattr(each.bbox.center, "position", each.bbox.center)
         if hasattr(each, "results"):
             geometry.append((centre.x, centre.y, box.size_x, box.size_y))
-            hypotheses.append([(r.hypothesis.class_id, r.hypothesis.score) for r in each.results])
+            hypotheses.append([_hypothesis(result) for result in each.results])
         else:
             geometry.append((centre.x, centre.y, box.size.x, box.size.y))
             hypotheses.append([(each.class_name, each.score), (str(each.class_id), each.score)])
@@ -94,13 +96,19 @@ def read(message: Any) -> DetectionMessage:
     return DetectionMessage(stamp_of(stamped), frame_id, geometry, hypotheses)
 
 
+def _hypothesis(result: Any) -> Hypothesis:
+    """Until Foxy the class was the result's own `id`, and in ROS 1 a number."""
+    inner = getattr(result, "hypothesis", result)
+    return inner.class_id if hasattr(inner, "class_id") else str(inner.id), inner.score
+
+
 def select(detections: DetectionMessage, classes: Sequence[str]) -> np.ndarray:
     """Return x1, y1, x2, y2 and score of the boxes of `classes`, or of all if there are none."""
     wanted = {name.strip().casefold() for name in classes}
     rows = []
     for (x, y, width, height), hypotheses in zip(detections.geometry, detections.hypotheses):
         scores = [s for name, s in hypotheses if not wanted or name.strip().casefold() in wanted]
-        if scores or not wanted:
+        if scores or not wanted or (not hypotheses and "" in wanted):
             score = max(scores, default=math.nan)
             rows.append((x - width / 2, y - height / 2, x + width / 2, y + height / 2, score))
     return np.array(rows, dtype=float).reshape(-1, 5)

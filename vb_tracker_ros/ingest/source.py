@@ -24,6 +24,8 @@ class Kind(enum.Enum):
     COMPRESSED = enum.auto()
     CAMERA_INFO = enum.auto()
     DEPTH = enum.auto()
+    COMPRESSED_DEPTH = enum.auto()
+    DEPTH_INFO = enum.auto()
     TF = enum.auto()
     TF_STATIC = enum.auto()
 
@@ -36,9 +38,17 @@ class Kind(enum.Enum):
             Kind.COMPRESSED: ("sensor_msgs/msg/CompressedImage",),
             Kind.CAMERA_INFO: ("sensor_msgs/msg/CameraInfo",),
             Kind.DEPTH: ("sensor_msgs/msg/Image",),
+            Kind.COMPRESSED_DEPTH: ("sensor_msgs/msg/CompressedImage",),
+            Kind.DEPTH_INFO: ("sensor_msgs/msg/CameraInfo",),
             Kind.TF: ("tf2_msgs/msg/TFMessage",),
             Kind.TF_STATIC: ("tf2_msgs/msg/TFMessage",),
         }[self]
+
+
+PICTURES = (Kind.IMAGE, Kind.COMPRESSED)
+DEPTHS = (Kind.DEPTH, Kind.COMPRESSED_DEPTH)
+CALIBRATIONS = (Kind.CAMERA_INFO, Kind.DEPTH_INFO)
+TRANSFORMS = (Kind.TF, Kind.TF_STATIC)
 
 
 class Source:

@@ -13,7 +13,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from vb_tracker_ros.ingest.source import Item, Kind, Source
+from vb_tracker_ros.ingest.source import DEPTHS, Item, Kind, Source
 from vb_tracker_ros.ingest.warnings import Warnings
 from vb_tracker_ros.stamps import SECOND
 
@@ -78,7 +78,7 @@ class Synchronizer:
         """Queue a message."""
         stream = self._detectors.get(item.source)
         if stream is None:
-            stream = self._depths if item.source.kind is Kind.DEPTH else self._images
+            stream = self._depths if item.source.kind in DEPTHS else self._images
         stream.heard = item.arrival
         if self._is_late(item, stream):
             self._add_late(item, stream)

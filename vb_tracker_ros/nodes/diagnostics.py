@@ -35,7 +35,7 @@ class Diagnostics:
         is_starved = not any(source.messages for source in receiver.detectors)
         overall = self._status("tracker", warnings.current(None), "ok", self._overall())
         message, summary = DiagnosticArray(status=[overall]), self._pipeline.summary()
-        for source in receiver.inputs:
+        for source in receiver.shown():
             state = "ok" if source.messages else f"no messages on {source.resolved_topic}"
             problems = warnings.current(source)
             if is_starved and source in receiver.detectors:

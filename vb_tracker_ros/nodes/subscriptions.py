@@ -14,18 +14,17 @@ from rclpy.subscription import Subscription
 
 from vb_tracker_ros.declaration import SettingError
 from vb_tracker_ros.ingest.boxes import TooManyBoxes
-from vb_tracker_ros.ingest.source import Kind, Source
+from vb_tracker_ros.ingest.source import CALIBRATIONS, DEPTHS, PICTURES, Kind, Source
+from vb_tracker_ros.ingest.topic_names import BESIDE, located
 from vb_tracker_ros.nodes import qos, wire
+from vb_tracker_ros.nodes.absences import Absences
 from vb_tracker_ros.pipeline.pipeline import Pipeline
-from vb_tracker_ros.stamps import SECOND
 
 SMALL_QUEUE = 200
 """Messages that the middleware keeps while a frame is tracked; it overwrites the oldest."""
 
 IMAGE_QUEUE = 15
 
-_DISCOVERY = 3 * SECOND  # after this long, a topic without messages deserves a word
-_SUGGESTIONS = 5  # topics named when the right one may be among them
 _READERS: dict[str, Callable[[bytes], Any]] = {
     Kind.DETECTIONS.types[0]: wire.read_detections,
     Kind.IMAGE.types[0]: wire.read_image,
@@ -39,16 +38,13 @@ def message_class(name: str) -> Any:
 
 
 def resolve(node: Node, source: Source) -> str:
-    """Give the topic's full name. Unless remapped itself, image/compressed follows image."""
+    """Give the topic's full name."""
+    expand = functools.partial(node.resolve_topic_name, only_expand=True)
     try:
-        name = node.resolve_topic_name(source.topic)
+        return located(source.topic, source.kind, expand, node.resolve_topic_name)
     except RuntimeError as error:
-        raise SettingError(f"{source.topic!r}, of {source.name}, is no valid topic name") from error
-    if source.kind is Kind.COMPRESSED and name == node.resolve_topic_name(
-        source.topic, only_expand=True
-    ):
-        return node.resolve_topic_name(source.topic.removesuffix("/compressed")) + "/compressed"
-    return name
+        name = source.topic.removesuffix(BESIDE)
+        raise SettingError(f"{name!r}, of {source.name}, is no valid topic name") from error
 
 
 class Subscriptions:
@@ -56,11 +52,10 @@ class Subscriptions:
 
     def __init__(self, node: Node, pipeline: Pipeline, now: Callable[[], int]) -> None:
         self._node, self._pipeline, self._now = node, pipeline, now
-        self._sources = {source.topic: source for source in reversed(pipeline.receiver.inputs)}
+        self._sources = {source.topic: source for source in pipeline.receiver.listeners()}
         self._open: dict[str, tuple[Subscription, str, bool]] = {}  # with its type, and if latched
         self._mismatches: dict[str, str] = {}
-        self._since = now()
-        self._absent: list[Source] = []
+        self._absences = Absences(node, pipeline, now())
         for source in self._sources.values():
             self._subscribe(source, source.kind.types[0], source.kind is Kind.TF_STATIC)
         # `wait` and `drain` use rclpy's private module, which saves a fifth of the node's CPU.
@@ -103,20 +98,18 @@ class Subscriptions:
         receiver = self._pipeline.receiver
         for topic, source in self._sources.items():
             publishers = self._node.get_publishers_info_by_topic(source.resolved_topic)
-            for each in receiver.inputs:
-                if each.topic == topic:
-                    each.publishers = len(publishers)
-            if source.kind is Kind.COMPRESSED and receiver.has_raw_images(self._now()):
+            for each in receiver.sharing(source):
+                each.publishers = len(publishers)
+            if receiver.is_needless(source, self._now()):
                 self._unsubscribe(topic)  # a camera compresses only while someone listens
             else:
                 self._match(source, publishers)
-        if self._now() - self._since > _DISCOVERY:
-            self._explain_absences()
+        self._absences.explain(self._now())
 
     def _subscribe(self, source: Source, type_name: str, latched: bool) -> None:
         topic, kind = source.topic, source.kind
         reliability = self._pipeline.config.pipeline.reliability
-        if kind in (Kind.IMAGE, Kind.COMPRESSED, Kind.DEPTH):
+        if kind in (*PICTURES, *DEPTHS):
             profile = qos.profile(IMAGE_QUEUE, reliability.images == "reliable")
         else:
             reliable = kind is Kind.DETECTIONS and reliability.detections == "reliable"
@@ -125,7 +118,7 @@ class Subscriptions:
         self._unsubscribe(topic)
         subscription = self._node.create_subscription(
             message_type,
-            source.resolved_topic if kind is Kind.COMPRESSED else topic,
+            topic if self._is_named(source) else source.resolved_topic,
             lambda message: self._receive(topic, type_name, message),
             profile,
             raw=type_name in _READERS,
@@ -134,6 +127,14 @@ class Subscriptions:
             ),
         )
         self._open[topic] = (subscription, type_name, latched)
+
+    def _is_named(self, source: Source) -> bool:
+        """Whether its own name leads to its topic. A resolved one would be remapped again."""
+        name = source.topic
+        return (
+            not name.endswith(BESIDE)
+            and self._node.resolve_topic_name(name) == source.resolved_topic
+        )
 
     def _unsubscribe(self, topic: str) -> None:
         if topic in self._open:
@@ -177,7 +178,7 @@ class Subscriptions:
             text = f"it carries {', '.join(sorted(offered))}, not {' or '.join(kind.types)}."
             warnings.warn(source, "type", f"{text} Remap it to a topic of that type.")
         latched = was_latched
-        if kind is Kind.CAMERA_INFO and publishers:  # some drivers send it only once
+        if kind in CALIBRATIONS and publishers:  # some drivers send it only once
             durabilities = {publisher.qos_profile.durability for publisher in publishers}
             only_latched = durabilities == {DurabilityPolicy.TRANSIENT_LOCAL}
             latched = only_latched and (was_latched or not source.messages)
@@ -188,34 +189,3 @@ class Subscriptions:
                 package = type_name.partition("/")[0]
                 advice = f"Install {package} and source it before starting this node."
                 warnings.warn(source, "type", f"it carries {type_name}. {advice}")
-
-    def _explain_absences(self) -> None:
-        detectors, warnings = self._pipeline.receiver.detectors, self._pipeline.warnings
-        absent = [source for source in detectors if not source.messages]
-        for source in detectors:
-            if source.messages and not source.publishers:
-                warnings.warn(source, "gone", "its publisher has gone.", shared=True)
-        if len(absent) == len(detectors):
-            text = (
-                f"No detections have arrived: {'; '.join(map(str, absent))}. Start a detector, or "
-                f"set detector.NAME.topic. Topics with detections: {self._detection_topics()}."
-            )
-            warnings.warn(None, "absent", text)
-            return
-        warnings.withdraw(None, "absent")
-        if absent and absent != self._absent:
-            self._node.get_logger().info(f"Tracking without {'; '.join(map(str, absent))}.")
-            self._absent = absent
-
-    def _detection_topics(self) -> str:
-        own = self._node.get_publisher_names_and_types_by_node(
-            self._node.get_name(), self._node.get_namespace()
-        )
-        names = [
-            name
-            for name, types in self._node.get_topic_names_and_types()
-            if set(types) & set(Kind.DETECTIONS.types)
-            and name not in dict(own)
-            and self._node.count_publishers(name)
-        ]
-        return ", ".join(names[:_SUGGESTIONS]) or "none"

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vb_tracker_ros.ingest.boxes import OTHER_CLASS
-from vb_tracker_ros.ingest.source import Kind, Source
+from vb_tracker_ros.ingest.receiver import CALIBRATE
+from vb_tracker_ros.ingest.source import PICTURES, Kind, Source
 from vb_tracker_ros.ingest.warnings import Warnings
 from vb_tracker_ros.pipeline.box_repair import present
 from vb_tracker_ros.pipeline.config import Config
@@ -36,8 +37,12 @@ class Advisor:
     """Warns of class filters that match nothing, boxes that never become people, and the like."""
 
     def __init__(self, inputs: Sequence[Source], warnings: Warnings) -> None:
+        self.wants_metres = False
+        """Whether anyone listens to the markers or the target."""
         self._seen = {source: _Seen() for source in inputs if source.kind is Kind.DETECTIONS}
-        self._cameras = [each for each in inputs if each.kind in (Kind.IMAGE, Kind.COMPRESSED)]
+        self._cameras = [each for each in inputs if each.kind in PICTURES]
+        self._inputs = inputs
+        self._unplaced = 0  # reviews in a row
         self._tally: deque[tuple[int, int]] = deque(maxlen=_LOSS_REVIEWS + 1)  # frames, images
         self._warnings = warnings
         self._due = 0
@@ -62,6 +67,7 @@ class Advisor:
         for subject, text in frames.space.problems().items():
             self._warnings.warn(None, subject, text)
         self._count_images()
+        self._check_calibration(config, frames)
         report = frames.tracker.report()
         for source, before in self._seen.items():
             drops = {
@@ -76,6 +82,14 @@ class Advisor:
             elif after.fruitless >= _PATIENCE:
                 self._warnings.warn(source, *problem)
             self._seen[source] = after
+
+    def _check_calibration(self, config: Config, frames: FrameTracker) -> None:
+        """Many track in pixels alone: no camera_info is a fault only if metres are wanted."""
+        is_unplaced = frames.space.image_size is None and bool(present(frames.last.persons))
+        self._unplaced = self._unplaced + 1 if is_unplaced else 0
+        is_wanted = self.wants_metres or config.spatial.fixed_frame or frames.target.id
+        if self._unplaced >= _PATIENCE and is_wanted:
+            self._warnings.warn(None, "no metres", why_no_metres(self._inputs))
 
     def _count_images(self) -> None:
         camera = max(self._cameras, key=lambda source: source.messages, default=None)
@@ -93,7 +107,7 @@ class Advisor:
     ) -> tuple[str, str] | None:
         name, new = f"detector.{source.name}", after.boxes - before.boxes
         classes = list(config.detectors[source.name].input.classes)
-        if not after.boxes and after.filtered > before.filtered:
+        if classes and not after.boxes and after.filtered > before.filtered:
             return "filter", f"no box is of {classes}. Set {name}.classes to a class id seen."
         if new and after.refused - before.refused >= new:
             advice = f"Check {name}.min_score, {name}.coordinates and image_size."
@@ -101,9 +115,20 @@ class Advisor:
         if new >= _PERSISTENT and self._has_frames and not self._ever_tracked:
             advice = f"They may be scattered, score too low, or not be what {name}.part says."
             return "fruitless", f"boxes arrive, but nobody is tracked. {advice}"
-        if new and not classes and len(source.classes) > 1:
+        if new and not classes and not after.filtered and len(source.classes) > 1:
             return "mixed", f"boxes of every class are taken for people. Set {name}.classes."
         return None
+
+
+def why_no_metres(inputs: Sequence[Source]) -> str:
+    """Explain the lack of a calibration."""
+    infos = [each for each in inputs if each.kind is Kind.CAMERA_INFO]
+    if heard := [each.resolved_topic for each in infos if each.messages]:
+        cause = f"the camera on {heard[0]} is not calibrated. {CALIBRATE}"
+    else:
+        topics = " or ".join(dict.fromkeys(each.resolved_topic for each in infos))
+        cause = f"no camera_info has arrived on {topics}. Publish it, or set topics.camera_info."
+    return f"There are no positions in metres, markers or target pose, as {cause}"
 
 
 def _is_swept(result: Result) -> bool:

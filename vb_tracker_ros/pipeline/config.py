@@ -13,6 +13,7 @@ from vb_tracker_ros.declaration import Declaration, SettingError, declarations, 
 from vb_tracker_ros.geometry.settings import SpatialSettings
 from vb_tracker_ros.ingest.boxes import InputSettings
 from vb_tracker_ros.ingest.source import Kind
+from vb_tracker_ros.ingest.topic_names import BESIDE, CAMERA_INFO, SUFFIXES
 from vb_tracker_ros.pipeline.settings import PipelineSettings
 from vb_tracker_ros.tracking.limits import MAX_DETECTORS
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings, with_part
@@ -88,7 +89,7 @@ class Config:
         }
 
     def inputs(self) -> dict[str, Kind]:
-        """List the topics to listen to."""
+        """List the topics that the settings name."""
         topics, transport = self.pipeline.topics, self.pipeline.image_transport
         wanted = [
             (f"detector.{name}.topic", detector.input.topic, Kind.DETECTIONS)
@@ -104,6 +105,19 @@ class Config:
         for setting, topic, kind in wanted:
             if not topic or inputs.setdefault(topic, kind) is not kind:
                 raise SettingError(f"{setting} must be a topic of its own, not {topic!r:.80}")
+        return dict(sorted(inputs.items(), key=lambda item: item[1].value))
+
+    def all_inputs(self) -> dict[str, Kind]:
+        """Add the topics that go with those by convention. `topic_names.located` places them."""
+        topics = self.pipeline.topics
+        first = (
+            {topics.image + BESIDE: Kind.CAMERA_INFO} if topics.camera_info == CAMERA_INFO else {}
+        )
+        inputs = first | self.inputs()
+        inputs.setdefault(topics.depth + SUFFIXES[Kind.COMPRESSED_DEPTH], Kind.COMPRESSED_DEPTH)
+        inputs.setdefault(topics.depth + BESIDE, Kind.DEPTH_INFO)
+        inputs.setdefault("tf", Kind.TF)  # robots that share a network keep tf in their namespace
+        inputs.setdefault("tf_static", Kind.TF_STATIC)
         return dict(sorted(inputs.items(), key=lambda item: item[1].value))
 
 

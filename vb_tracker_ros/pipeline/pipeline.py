@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from vb_tracker_ros.ingest import images
+from vb_tracker_ros.ingest import depth_images, images
 from vb_tracker_ros.ingest.boxes import look_normalized
 from vb_tracker_ros.ingest.idle_clock import IdleClock
-from vb_tracker_ros.ingest.receiver import Receiver
-from vb_tracker_ros.ingest.source import Item
+from vb_tracker_ros.ingest.receiver import Boxes, Receiver
+from vb_tracker_ros.ingest.source import PICTURES, Item, Kind, Source
 from vb_tracker_ros.ingest.synchronizer import MAX_WAITING_FRAMES, SynchronizedFrame, Synchronizer
 from vb_tracker_ros.ingest.timeline import Timeline
 from vb_tracker_ros.ingest.warnings import Warnings
+from vb_tracker_ros.perception.detector import Detector
 from vb_tracker_ros.pipeline.advice import Advisor
 from vb_tracker_ros.pipeline.config import Config
 from vb_tracker_ros.pipeline.frame_tracker import FrameTracker
@@ -35,7 +36,8 @@ class Pipeline:
 
     Recorded messages go through `replay`, and frames that are already arrays through `process`.
     A live caller uses `receive`, and calls `step` whenever the `deadline` has come. It may give
-    the `clock` that the stamps follow, and its own way to `decode` images.
+    the `clock` that the stamps follow, and its own way to `decode` images. With a `detector`, each
+    image makes a frame, and the boxes are found in it.
     """
 
     def __init__(
@@ -44,20 +46,26 @@ class Pipeline:
         warn: Callable[[str], None] = lambda text: None,
         clock: Callable[[], int] = lambda: 0,
         decode: Callable[[Any], np.ndarray] = images.decode,
+        detector: Detector | None = None,
     ) -> None:
         self.warnings = Warnings(warn)
         self.frames = FrameTracker(config, self.warnings)
-        self.receiver = Receiver(config.readers, config.inputs(), self.frames.space, self.warnings)
+        self.receiver = Receiver(
+            config.all_inputs(), config.readers, self.frames.space, self.warnings
+        )
         self.counts = {"frames": 0, "resets": 0, "dropped: overload": 0}
         self.shows_images = True
         """Whether anyone looks at the images of results made in silence."""
-        self._clock, self._decode = clock, decode
+        self._clock, self._decode, self._detector = clock, decode, detector
+        self._shutter = Source("images", "", Kind.DETECTIONS)  # opens the frames of `detector`
         self._synchronizer = Synchronizer(
-            self.receiver.detectors, self.warnings, self.frames.space.awaits_transforms
+            [self._shutter] if detector else self.receiver.detectors,
+            self.warnings,
+            self.frames.space.awaits_transforms,
         )
-        self._timeline = Timeline(self._synchronizer.add, self._restart, self.warnings)
+        self._timeline = Timeline(self._synchronize, self._restart, self.warnings)
         self._idle_clock = IdleClock(clock)
-        self._advisor = Advisor(self.receiver.inputs, self.warnings)
+        self.advisor = Advisor(self.receiver.inputs, self.warnings)
         # With the time since when each has been ready. None stands for time going back.
         self._ready: deque[tuple[int, SynchronizedFrame | None]] = deque()
         self._overloaded_until = 0
@@ -67,6 +75,7 @@ class Pipeline:
     def configure(self, config: Config) -> None:
         """Apply the settings that may change while running."""
         self.config, self.receiver.settings = config, config.readers
+        self.receiver.parts = {name: each.model.part for name, each in config.detectors.items()}
         self.frames.configure(config)
         self._synchronizer.max_delay = nanoseconds(config.pipeline.max_delay)
         self._synchronizer.tolerance = nanoseconds(config.pipeline.stamp_tolerance)
@@ -77,11 +86,7 @@ class Pipeline:
     ) -> Result:
         """Track one frame, given as K x 5 boxes by detector and a BGR image."""
         self._set_time(stamp)
-        for source in self.receiver.detectors:
-            if source.name in boxes:
-                source.resolved_topic = ""
-                source.note(stamp)
-                source.boxes += len(boxes[source.name])
+        self.receiver.count(boxes, stamp)
         return self._track(stamp, boxes, image)
 
     def replay(self, messages: Iterable[tuple[str, Any, int]]) -> Iterator[Result]:
@@ -98,7 +103,7 @@ class Pipeline:
                 yield result
 
     def receive(self, topic: str, message: Any, arrival: int) -> None:
-        """Queue a message of one of `Config.inputs`. This is quick: `step` does the work."""
+        """Queue a message of one of `Config.all_inputs`. This is quick: `step` does the work."""
         self._set_time(arrival)
         for item in self.receiver.receive(topic, message, self._now):
             self._timeline.add(item)
@@ -138,7 +143,7 @@ class Pipeline:
     def review(self, now: int) -> None:
         """Bring the warnings up to date. Tracking a frame also does."""
         self._set_time(now)
-        self._advisor.review(self._now, self.config, self.frames)
+        self.advisor.review(self._now, self.config, self.frames)
 
     def reset(self) -> None:
         """Forget everyone."""
@@ -157,11 +162,17 @@ class Pipeline:
         offset = clock - self._now if clock else 0
         return {
             source.name: source.summary(self._now, offset) | learned.get(source.name, {})
-            for source in self.receiver.inputs
+            for source in self.receiver.shown()
         }
 
     def _set_time(self, now: int) -> None:
         self._now = self.warnings.now = max(now, self._now)
+
+    def _synchronize(self, item: Item) -> None:
+        self._synchronizer.add(item)
+        if self._detector and item.source.kind in PICTURES:
+            nothing = Boxes(np.empty((0, 5)), item.content.header.frame_id)
+            self._synchronizer.add(item._replace(source=self._shutter, content=nothing))
 
     def _release(self, now: int | None) -> None:
         """Queue the frames that are due at `now`; with None, all of them."""
@@ -209,12 +220,22 @@ class Pipeline:
         self._idle_clock.end(frame.stamp, frame.arrival)
         names = [frame.image.content.header.frame_id] if frame.image else []
         names += [item.content.frame_id for item in frame.detections]
+        camera_frame = next(filter(None, names), "")
+        image = self._read(frame.image, self._decode)
+        boxes = {}
+        if self._detector is None:
+            boxes = {item.source.name: item.content.rows for item in frame.detections}
+        elif image is not None and self._detector.is_due(frame.stamp):
+            turns = self.frames.space.quarter_turns(frame.stamp, camera_frame)
+            boxes = self._detector.detect(image, turns)
+            self.receiver.count(boxes, self._now)
         return self._track(
             frame.stamp,
-            {item.source.name: item.content.rows for item in frame.detections},
-            self._read(frame.image, self._decode),
-            depth=self._read(frame.depth, images.pixels),
-            camera_frame=next(filter(None, names), ""),
+            boxes,
+            image,
+            depth=self._read(frame.depth, depth_images.decode),
+            depth_frame=frame.depth.content.header.frame_id if frame.depth else "",
+            camera_frame=camera_frame,
             ages={item.source.name: frame.stamp - item.stamp for item in frame.detections},
         )
 

@@ -18,8 +18,17 @@ class Topics(Checked):
     image: str = setting(
         "image", "The camera's images; compressed ones are under NAME/compressed.", live=False
     )
-    camera_info: str = setting("camera_info", "The camera's calibration.", live=False)
-    depth: str = setting("depth", "Depth images aligned with the camera's.", live=False)
+    camera_info: str = setting(
+        "camera_info",
+        "The camera's calibration. Left as it is, the one beside the image comes first.",
+        live=False,
+    )
+    depth: str = setting(
+        "depth",
+        "Depth images; compressed ones are under NAME/compressedDepth, and their camera_info is "
+        "beside them.",
+        live=False,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
