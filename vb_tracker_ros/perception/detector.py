@@ -1,10 +1,9 @@
-"""From an image to the boxes of each part."""
+"""From an image to the boxes of each part: networks where they are to be had, else OpenCV's."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import cv2
@@ -12,29 +11,38 @@ import numpy as np
 
 from vb_tracker_ros.declaration import Checked, setting
 from vb_tracker_ros.errors import UserError
-from vb_tracker_ros.perception import opencv
-from vb_tracker_ros.perception.boxes import turned_back
+from vb_tracker_ros.perception import download, opencv
+from vb_tracker_ros.perception.boxes import Finder, turned_back
+from vb_tracker_ros.perception.loading import USUAL_HEIGHT, load_finder
+from vb_tracker_ros.perception.models import NONE, Unavailable
+from vb_tracker_ros.perception.network import require_runtime
 from vb_tracker_ros.perception.rate_limit import RateLimit
 from vb_tracker_ros.tracking.person import PARTS
 
-# A panorama is scaled by its width instead, or a thin image would be blown up without bound.
-_MAX_ASPECT = 4
-# On an image with a side of no more pixels than this, OpenCV fails or makes up faces.
-_TOO_SMALL = 32
+_AUTO = "auto"
+_CLASSICAL = {
+    "face": ("Haar", opencv.haar_faces),
+    "upper_body": ("Haar", opencv.haar_upper_bodies),
+    "body": ("HOG", opencv.hog_bodies),
+}
+_MODEL = "an ONNX file, a Hugging Face name, or none. Empty is {}."
 
 
 @dataclass(frozen=True, kw_only=True)
 class DetectionSettings(Checked):
-    """Which detectors run, and on how large an image."""
+    """Which detectors run, how often, and on how large an image."""
 
-    parts: tuple[str, ...] = setting(PARTS, "The detectors to run.", choices=PARTS, live=False)
-    face_model: str = setting(
-        "", "A YuNet ONNX file, to find faces with in place of the Haar cascade.", live=False
-    )
+    parts: tuple[str, ...] = setting(
+        (_AUTO,),
+        "The detectors to run; auto is face and body, and upper_body where bodies are HOG's.",
+        choices=(*PARTS, _AUTO), live=False,
+    )  # fmt: skip
+    body_model: str = setting("", "For bodies: " + _MODEL.format("YOLOX-Nano"), live=False)
+    face_model: str = setting("", "For faces: " + _MODEL.format("YuNet"), live=False)
     search_height: int = setting(
-        360,
-        "Images are scaled to this height. Bodies are found from 100 pixels of it and faces from "
-        "20; twice the height takes four times as long.",
+        USUAL_HEIGHT,
+        "Images are scaled to about this height. More finds smaller people; twice the height "
+        "takes four times as long.",
         unit="px", range=(128, 2160), live=False,
     )  # fmt: skip
     rate: float = setting(
@@ -44,35 +52,39 @@ class DetectionSettings(Checked):
 
 
 class Detector:
-    """Runs those of the wanted detectors that this OpenCV has, and warns about the others."""
+    """Runs those of the wanted detectors that are to be had, and warns about the others.
 
-    def __init__(self, settings: DetectionSettings, warn: Callable[[str], object]) -> None:
-        makers: dict[str, Callable[[], opencv.Finder]] = {
-            "face": opencv.haar_faces,
-            "upper_body": opencv.haar_upper_bodies,
-            "body": opencv.hog_bodies,
-        }
-        if settings.face_model:
-            makers["face"] = partial(opencv.yunet_faces, Path(settings.face_model).expanduser())
+    Default models that are not on disk are downloaded. With `fetch_reid`, so is the tracker's.
+    """
+
+    def __init__(
+        self, settings: DetectionSettings, warn: Callable[[str], object], fetch_reid: bool = True
+    ) -> None:
+        self._height, self._warn = settings.search_height, warn
         self._limit = RateLimit(settings.rate)
-        self._height = settings.search_height
-        self._finders: dict[str, opencv.Finder] = {}
-        missing = {}
-        for part in settings.parts:
+        self._finders: dict[str, Finder] = {}
+        self.names: dict[str, str] = {}
+        """What finds each part, for people to read."""
+        choices = {"face": settings.face_model, "body": settings.body_model}
+        asked = {*settings.parts, *(choices if _AUTO in settings.parts else ())}
+        wanted = [part for part in PARTS if part in asked and choices.get(part) != NONE]
+        if not wanted:
+            raise UserError("no detector is left to run: parts names none, or each model is none")
+        for part in filter(choices.get, wanted):
             try:
-                self._finders[part] = makers[part]()
-            except opencv.Unavailable as error:
-                missing[part] = str(error)
-        causes = "; ".join(dict.fromkeys(missing.values()))
-        if not self._finders:
-            raise UserError(causes or "parts names no detector")
-        if missing:
-            warn(f"no {' or '.join(missing)} detector: {causes}")
+                self._load(part, choices[part])
+            except Unavailable as error:
+                raise UserError(f"cannot run {choices[part]}: {error}") from error
+        defaults = [part for part in wanted if choices.get(part) == ""]
+        causes = self._load_defaults(defaults, fetch_reid)
+        if _AUTO in asked and "body" in wanted and "body" not in self._finders:
+            wanted.append("upper_body")
+        self._fall_back([part for part in PARTS if part in wanted], causes)
 
     @property
     def parts(self) -> tuple[str, ...]:
         """The keys of what `detect` returns."""
-        return tuple(self._finders)
+        return tuple(part for part in PARTS if part in self._finders)
 
     def is_due(self, stamp: int) -> bool:
         """Say whether to run on the image of this stamp. Ask once for each: a yes is counted."""
@@ -84,19 +96,47 @@ class Detector:
         `quarter_turns` is the k with which `np.rot90` makes the image upright.
         """
         upright = np.ascontiguousarray(np.rot90(image, quarter_turns))
-        found = self._find(upright)
-        return {part: turned_back(found[part], upright.shape, quarter_turns) for part in found}
+        if upright.ndim == 2:
+            upright = cv2.cvtColor(upright, cv2.COLOR_GRAY2BGR)
+        return {
+            part: turned_back(self._finders[part](upright), upright.shape, quarter_turns)
+            for part in self.parts
+        }
 
-    def _find(self, image: np.ndarray) -> dict[str, np.ndarray]:
-        height, width = image.shape[:2]
-        scale = self._height / max(height, width / _MAX_ASPECT)
-        size = (round(width * scale), round(height * scale))
-        if min(width, height, *size) <= _TOO_SMALL:
-            return {part: np.empty((0, 5)) for part in self._finders}
-        image = cv2.resize(
-            image, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR
-        )
-        if image.ndim == 2:
-            image = cv2.cvtColor(image, cv2.COLOR_GRAY2BGR)
-        back = (width / size[0], height / size[1]) * 2 + (1.0,)
-        return {part: find(image) * back for part, find in self._finders.items()}
+    def _load(self, part: str, choice: str) -> None:
+        self._finders[part], device = load_finder(choice, part, self._height, self._warn)
+        self.names[part] = f"{Path(choice).name} on {device}"
+
+    def _load_defaults(self, parts: list[str], fetch_reid: bool) -> list[str]:
+        """Start the default networks of these parts. Return why some could not be."""
+        try:
+            require_runtime()
+        except Unavailable as error:
+            return [str(error)] if parts else []
+        paths, failed = download.fetch([*parts, "reid"] if fetch_reid else parts)
+        for part in parts:
+            if part in paths:
+                self._load(part, str(paths[part]))
+        # The tracker says by itself when its network is the only one missing.
+        return [download.advice(failed)] if failed.keys() & parts else []
+
+    def _fall_back(self, wanted: list[str], causes: list[str]) -> None:
+        """Fill the gaps with OpenCV's detectors, and say in one line how things stand."""
+        weak, missing = [], []
+        for part in (part for part in wanted if part not in self._finders):
+            name, make = _CLASSICAL[part]
+            try:
+                self._finders[part] = opencv.at_height(make(), self._height)
+            except Unavailable as error:
+                missing.append(part)
+                causes.append(str(error))
+            else:
+                self.names[part] = f"OpenCV's {name}"
+                weak += [part] * (part != "upper_body")
+        reasons = "; ".join(dict.fromkeys(causes))
+        if not self._finders:
+            raise UserError(f"no detector can run: {reasons}")
+        effects = [f"no {' or '.join(missing)} detector"] if missing else []
+        effects += [f"OpenCV's weak, slow detectors for {' and '.join(weak)}"] if weak else []
+        if effects:
+            self._warn(f"{', and '.join(effects)}: {reasons}")

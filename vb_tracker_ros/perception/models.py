@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +12,6 @@ from vb_tracker_ros.errors import UserError
 FOLDER_VARIABLE = "VB_TRACKER_MODELS"
 NONE = "none"
 """In place of a model's name: do without."""
-_PATIENCE = 4.0  # seconds of silence after which a download has failed
 
 
 class Published(NamedTuple):
@@ -22,6 +20,7 @@ class Published(NamedTuple):
     job: str
     address: str
     sha256: str
+    size: int
 
     @property
     def file(self) -> str:
@@ -34,12 +33,14 @@ DEFAULTS = {
         "bodies",
         "https://github.com/Megvii-BaseDetection/YOLOX/releases/download/0.1.1rc0/yolox_nano.onnx",
         "c789161ed43c8269fcd4e67c67eeeb4e80c622da2eb296a20bc6007bd18a0b7d",
+        3_659_407,
     ),
     "face": Published(
         "faces",
         "https://huggingface.co/opencv/face_detection_yunet/resolve/"
         "3cc26e7f1014a5ee5d74a42acee58bafc9d0a310/face_detection_yunet_2023mar.onnx",
         "8f2383e4dd3cfbb4553ea8718107fc0423210dc964f9f4280604804ed2552fa4",
+        232_589,
     ),
     "reid": Published(
         "re-identification",
@@ -47,6 +48,7 @@ DEFAULTS = {
         "https://storage.openvinotoolkit.org/repositories/open_model_zoo/2023.0/models_bin/1/"
         "person-reidentification-retail-0287/person-reidentification-retail-0267.onnx",
         "ca531dc7b2f0efabc6d26b128dbf6a5e9c7b634339acdb36d11476f999f2c186",
+        3_571_437,
     ),
 }
 
@@ -71,55 +73,9 @@ def find(model: Published) -> Path | None:
     return path if os.access(path, os.R_OK) and checksum(path) == model.sha256 else None
 
 
-def fetch(model: Published) -> Path:
-    """Find the file, or download it. It appears in the cache whole and checked, or not at all."""
-    if path := find(model):
-        return path
-    folder = cache_folder()
-    try:
-        import pooch
-
-        pooch.get_logger().setLevel("WARNING")
-        folder.mkdir(parents=True, exist_ok=True)
-        download = pooch.HTTPDownloader(progressbar=sys.stderr.isatty(), timeout=_PATIENCE)
-        digest = f"sha256:{model.sha256}"
-        return Path(pooch.retrieve(model.address, digest, model.file, folder, downloader=download))
-    except (ImportError, OSError, ValueError) as error:
-        raise Unavailable(
-            f"could not download {model.file} ({_cause(error)}). Get {model.address} and put it "
-            f"in {folder}, or in a folder that {FOLDER_VARIABLE} names"
-        ) from error
-
-
-def fetch_all() -> dict[str, Path | Unavailable]:
-    """Fetch every default at once, so that a dead network costs one wait and not three."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    def attempt(model: Published) -> Path | Unavailable:
-        try:
-            return fetch(model)
-        except Unavailable as error:
-            return error
-
-    with ThreadPoolExecutor(len(DEFAULTS)) as pool:
-        return dict(zip(DEFAULTS, pool.map(attempt, DEFAULTS.values())))
-
-
 def checksum(path: Path) -> str:
     """The file's SHA-256."""
     try:
         return hashlib.sha256(path.read_bytes()).hexdigest()
     except OSError as error:
         raise UserError(f"cannot read the model {path}: {error.strerror}") from error
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, ImportError):
-        return "pooch is not installed"
-    if (response := getattr(error, "response", None)) is not None:
-        return f"the server answered {response.status_code}"
-    if type(error) is ValueError:
-        return "what came has the wrong checksum"
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}"
-    return "no connection, or it broke off"

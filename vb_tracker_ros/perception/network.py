@@ -30,7 +30,7 @@ _OTHER_FILES = {
 
 
 def read_model(path: Path) -> Any:
-    """Parse an ONNX file, or say what else it is."""
+    """Parse an ONNX file, or say what else it is. Without the libraries, raise `Unavailable`."""
     if not path.is_file():
         raise UserError(f"the model {path} {'is not a file' if path.exists() else 'is missing'}")
     if path.stat().st_size > MAX_MODEL_BYTES:
@@ -94,6 +94,8 @@ class Network:
         options.add_session_config_entry("session.intra_op.allow_spinning", "0")
         installed = onnxruntime.get_available_providers()
         providers = [each for each in _PROVIDERS if each in installed]
+        if "CUDAExecutionProvider" in providers and hasattr(onnxruntime, "preload_dlls"):
+            onnxruntime.preload_dlls()  # finds the CUDA libraries that pip installed
         self.path = path
         try:
             self._session = onnxruntime.InferenceSession(
@@ -102,8 +104,14 @@ class Network:
         except Exception as error:  # its errors share no base class
             raise self._failure(error) from error
         inputs = self._session.get_inputs()
-        shape = [side if isinstance(side, int) and side > 0 else 0 for side in inputs[0].shape]
-        if len(inputs) != 1 or len(shape) != 4 or shape[1] != 3 or inputs[0].type not in _TYPES:
+        sides = [side for each in inputs for side in each.shape]
+        shape = [side if isinstance(side, int) and side > 0 else 0 for side in sides]
+        if (
+            len(inputs) != 1
+            or len(shape) != 4
+            or shape[1] not in (0, 3)
+            or inputs[0].type not in _TYPES
+        ):
             takes = ", ".join(f"{each.name} {each.type} {each.shape}" for each in inputs)
             raise UserError(f"{path} takes {takes:.200}, and not N x 3 x H x W images alone")
         self._input, self._type = inputs[0].name, _TYPES[inputs[0].type]
@@ -111,6 +119,7 @@ class Network:
         self.size = (shape[3], shape[2])
         """Width and height; 0 where any will do."""
         self.outputs = [each.name for each in self._session.get_outputs()]
+        self.metadata = {entry.key: entry.value for entry in model.metadata_props}
         self.device = self._session.get_providers()[0].removesuffix("ExecutionProvider")
 
     def __call__(self, image: np.ndarray) -> list[np.ndarray]:

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import tempfile
 from pathlib import Path
 from typing import Any
 
 import cv2
 import numpy as np
 
-from vb_tracker_ros.errors import UserError
-
-Finder = Callable[[np.ndarray], np.ndarray]
-"""From a BGR image to K x 5 boxes: x1, y1, x2, y2, and a score from 0 to 1."""
+from vb_tracker_ros.perception.boxes import Finder
+from vb_tracker_ros.perception.models import Unavailable
 
 # Where apt's opencv-data and a build from source put the cascades. Wheels have `cv2.data`.
 _CASCADE_FOLDERS = ("/usr/share/opencv4/haarcascades", "/usr/local/share/opencv4/haarcascades")
@@ -24,8 +22,10 @@ _MIN_HITS, _GOOD_HITS = 3, 6.0
 _GOOD_MARGIN = 0.8
 _HOG_STRIDE = (8, 8)
 _YUNET_MIN_SCORE = 0.6
-# YuNet's files have a few hundred kilobytes.
-_MAX_MODEL_BYTES = 50_000_000
+# A panorama is scaled by its width instead, or a thin image would be blown up without bound.
+_MAX_ASPECT = 4
+# On an image with a side of no more pixels than this, OpenCV fails or makes up faces.
+_TOO_SMALL = 32
 
 # Where the part lies in a detector's window, which has a margin: left, top, right and bottom, as
 # shares of it. An upper body reaches to the hips, below a window that ends at the chest.
@@ -35,8 +35,20 @@ _UPPER_BODY = (0.22, 0.23, 0.78, 1.4)
 _BODY = (0.26, 0.1, 0.74, 0.85)
 
 
-class Unavailable(Exception):
-    """This OpenCV lacks a detector. The message says how to get it."""
+def at_height(find: Finder, search_height: int) -> Finder:
+    """Run one of this module's finders on the image scaled to a height."""
+
+    def find_scaled(image: np.ndarray) -> np.ndarray:
+        height, width = image.shape[:2]
+        scale = search_height / max(height, width / _MAX_ASPECT)
+        size = (round(width * scale), round(height * scale))
+        if min(width, height, *size) <= _TOO_SMALL:
+            return np.empty((0, 5))
+        way = cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR
+        back = (width / size[0], height / size[1]) * 2 + (1.0,)
+        return find(cv2.resize(image, size, interpolation=way)) * back
+
+    return find_scaled
 
 
 def haar_faces() -> Finder:
@@ -66,13 +78,9 @@ def hog_bodies() -> Finder:
 
 
 def yunet_faces(model: Path) -> Finder:
-    """Faces at any angle, from a small network that the user supplies."""
-    if not model.is_file():
-        raise UserError(f"the face model {str(model)!r} is not a file")
+    """A YuNet file on OpenCV's own engine, which also knows the older forms of that network."""
     if not hasattr(cv2, "FaceDetectorYN"):
-        raise UserError(f"YuNet needs OpenCV 4.8 or later, and this is {cv2.__version__}")
-    if model.stat().st_size > _MAX_MODEL_BYTES:
-        raise UserError(f"the face model {str(model)!r} is too large to be YuNet")
+        raise Unavailable(f"OpenCV {cv2.__version__} has no YuNet")
 
     def find(image: np.ndarray) -> np.ndarray:
         network.setInputSize(image.shape[1::-1])
@@ -81,21 +89,21 @@ def yunet_faces(model: Path) -> Finder:
 
     trial = np.zeros((128, 128, 3), np.uint8)
     try:
-        network = cv2.FaceDetectorYN.create(str(model), "", trial.shape[:2], _YUNET_MIN_SCORE)
+        with tempfile.TemporaryDirectory(prefix="vb-tracker-") as folder:
+            link = Path(folder, "yunet.onnx")  # OpenCV crashes on a name that is not UTF-8
+            link.symlink_to(model.resolve())
+            network = cv2.FaceDetectorYN.create(str(link), "", trial.shape[:2], _YUNET_MIN_SCORE)
         find(trial)
     except cv2.error as error:
-        raise UserError(
-            f"OpenCV {cv2.__version__} cannot run {str(model)!r} as YuNet "
-            f"(face_detection_yunet_2023mar.onnx needs 4.8 or later): {str(error.err)!r:.100}"
-        ) from error
+        raise Unavailable(f"OpenCV {cv2.__version__} cannot run it as YuNet") from error
     return find
 
 
 def _class(name: str) -> Any:
     if not hasattr(cv2, name):
         raise Unavailable(
-            f"OpenCV {cv2.__version__} has no Haar or HOG detectors: "
-            'pip install "opencv-python-headless<5", or give a YuNet face model'
+            f"OpenCV {cv2.__version__} has no Haar or HOG detectors, "
+            'which pip install "opencv-python-headless<5" brings'
         )
     return getattr(cv2, name)
 

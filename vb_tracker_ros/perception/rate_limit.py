@@ -16,11 +16,11 @@ class RateLimit:
         self._credit = 0.0  # nanoseconds by which the last run came late
 
     def allows(self, stamp: int) -> bool:
-        """Say whether the image of this stamp is let through. After a jump back, it is."""
-        if self._last is not None and stamp >= self._last:
+        """Say whether the image of this stamp is let through. If time has not moved on, it is."""
+        if self._last is not None and stamp > self._last:
             late = stamp - self._last + self._credit - self._period
             if late < -_JITTER * self._period:
                 return False
-            self._credit = late if late < self._period / 2 else 0.0
+            self._credit = late if late < self._period else 0.0
         self._last = stamp
         return True
