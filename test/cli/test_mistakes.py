@@ -99,7 +99,7 @@ def test_a_broken_video_gets_no_chatter_from_ffmpeg(here):
     line = [*COMMAND, "track", "x.mp4", "-o", "r.txt"]
     done = subprocess.run(line, env=ENVIRONMENT, capture_output=True, text=True)
     assert done.returncode == 1
-    assert done.stderr == "vb-tracker: error: x.mp4 is not a video that OpenCV can read\n"
+    assert done.stderr == "vb-tracker: error: x.mp4 is not a video that can be read\n"
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -156,4 +156,4 @@ def test_other_files_may_have_names_in_a_legacy_code_page(succeeds, fails):
     shutil.copy("seq/det/body.txt", f"{name}.txt")
     assert "2 people" in succeeds(f"track seq -o r.txt --detections body={name}.txt --video v.avi")
     Path(f"{name}.onnx").write_text("no model")
-    assert "YuNet" in fails(f"track seq -o r.txt --face-model {name}.onnx")
+    assert "not an ONNX file" in fails(f"track seq -o r.txt --face-model {name}.onnx")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import importlib.util
 import logging
+import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
@@ -12,11 +13,14 @@ from typing import TypeVar
 
 _Item = TypeVar("_Item")
 _CLEAR_LINE = "\r\x1b[K"  # takes a progress bar away; it redraws itself below
+# An address in the wrong place on the command line comes back in a message.
+_PASSWORD = re.compile(r"(?<=\w:)(?!//)\S+(?=@)|(?:(?<=password=)|(?<=pwd=)|(?<=token=))\S+", re.I)
 _USUAL_COLUMNS, _USUAL_ROWS = 80, 24
 
 
 def say(text: str) -> None:
     """Print one line. Names from files and bags cannot break it or steer the terminal."""
+    text = _PASSWORD.sub("***", text)
     line = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
     print(f"{_CLEAR_LINE if sys.stderr.isatty() else ''}vb-tracker: {line}", file=sys.stderr)
 

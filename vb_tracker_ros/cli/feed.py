@@ -40,6 +40,12 @@ class Feed:
     files: Sequence[Path]
     """What no output may replace."""
     namespace: str = ""
+    is_live: bool = False
+    is_stopped: bool = False
+
+    def stop(self, *_: object) -> None:
+        """End the run after this step, and keep what it has given. Safe as a signal's handler."""
+        self.is_stopped = True
 
     def report_drops(self) -> None:
         """Warn about what the pipeline could not use."""

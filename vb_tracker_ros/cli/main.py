@@ -18,7 +18,8 @@ from vb_tracker_ros.errors import UserError, missing_package
 
 # Each is a module here with `add_arguments(parser)` and `run(args)`.
 _COMMANDS = {
-    "track": "track the people in a bag, a MOTChallenge folder or a video",
+    "track": "track the people in a video, a camera, a stream, a bag or a folder",
+    "models": "download the default models, and say where they are",
     "evaluate": "score a result against ground truth",
     "simulate": "render a simulated cocktail party, with detections and ground truth",
 }
@@ -67,7 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: list[str]) -> None:
     parser = _Parser(
-        prog="vb-tracker", description="Track people, offline and without ROS.", allow_abbrev=False
+        prog="vb-tracker", description="Track people, without ROS.", allow_abbrev=False
     )
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")

@@ -1,4 +1,4 @@
-"""What `track` writes: rows, a bag, a video and a timeline."""
+"""What `track` writes: rows, a bag, a video and a timeline; and the window."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from vb_tracker_ros.cli.feed import Feed, Step
+from vb_tracker_ros.cli.window import showing
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.output import staged
@@ -35,11 +36,16 @@ _BAG_TOPICS = [topic for topic in OUTPUTS if topic != OVERLAY]
 def open_outputs(args: argparse.Namespace, feed: Feed) -> Iterator[list[Write]]:
     """Yield a function for each output. All are finished before any is moved into place."""
     _check_names(args)
-    as_rows = args.output.suffix.lower() == ".txt"
-    inputs = [*feed.files, *filter(None, (args.config, args.face_model))]
+    models = (Path(name) for name in (args.face_model, args.body_model) if name)
+    inputs = [*feed.files, *filter(None, [args.config]), *models]
     with contextlib.ExitStack() as drafts, contextlib.ExitStack() as writers:
-        draft = drafts.enter_context(staged(args.output, replace=as_rows, inputs=inputs))
-        chosen = [_rows(draft, args.box) if as_rows else _bag(draft, feed.namespace)]
+        chosen = []
+        if args.show:
+            chosen.append(showing(feed))
+        if args.output:
+            as_rows = args.output.suffix.lower() == ".txt"
+            draft = drafts.enter_context(staged(args.output, replace=as_rows, inputs=inputs))
+            chosen.append(_rows(draft, args.box) if as_rows else _bag(draft, feed.namespace))
         if args.video:
             chosen.append(_video(drafts.enter_context(staged(args.video, inputs=inputs))))
         if args.timeline:
@@ -55,7 +61,8 @@ def _check_names(args: argparse.Namespace) -> None:
             raise UserError(f"{args.video} would be read as the sequence's frames; rename it")
     if args.timeline and args.timeline.suffix.lower() not in _PLOT_SUFFIXES:
         raise UserError(f"{args.timeline}: a plot's name must end in {', '.join(_PLOT_SUFFIXES)}")
-    if args.output.suffix.lower() in (".csv", ".json", ".mp4", ".avi") or str(args.output) == "-":
+    mistaken = (".csv", ".json", ".mp4", ".avi")
+    if args.output and (args.output.suffix.lower() in mistaken or str(args.output) == "-"):
         raise UserError(
             f"{args.output} would be a bag: end the name in .txt for rows, or use --video"
         )
@@ -111,7 +118,7 @@ def _video(path: Path) -> Iterator[Write]:
         nonlocal video
         video = video or stack.enter_context(VideoWriter(path, _frame_rate(waiting)))
         for result in waiting:
-            video.write(overlay.draw(result))
+            video.write(overlay.draw(result), result.stamp)
         waiting.clear()
 
     with contextlib.ExitStack() as stack:

@@ -12,18 +12,11 @@ import numpy as np
 from trackeval.datasets import MotChallenge2DBox
 from trackeval.metrics import CLEAR, HOTA, Identity
 
+from vb_tracker_ros.evaluation.classes import MOT17_CLASSES
 from vb_tracker_ros.io.mot import CLASS, CONFIDENCE, FRAME, HEIGHT, ID, LEFT
 
 BOX = slice(LEFT, HEIGHT + 1)
 
-# MOT17's class numbers, under the names by which trackeval looks them up.
-_CLASSES = {
-    "pedestrian": 1,
-    "person_on_vehicle": 2,
-    "static_person": 7,
-    "distractor": 8,
-    "reflection": 12,
-}
 _VALID_CLASSES = list(range(1, 14))
 
 _QUIET = {"PRINT_CONFIG": False}
@@ -94,7 +87,7 @@ def scores(tallies: Sequence[Tally]) -> dict[str, float]:
 def has_classes(truth: np.ndarray) -> bool:
     """Whether the ground truth has classes, as from MOT16 on. MOT15 has -1 or metres there."""
     classes = truth[:, CLASS]
-    return bool(np.isin(classes, _VALID_CLASSES).all() and _CLASSES["pedestrian"] in classes)
+    return bool(np.isin(classes, _VALID_CLASSES).all() and MOT17_CLASSES["pedestrian"] in classes)
 
 
 def by_frame(rows: np.ndarray, length: int) -> list[np.ndarray]:
@@ -110,7 +103,7 @@ class _Arrays(MotChallenge2DBox):
         # The base class's constructor only finds files, and sets the next four attributes.
         self.benchmark = "MOT17"
         self.do_preproc = has_classes(truth)
-        self.class_name_to_class_id = _CLASSES
+        self.class_name_to_class_id = MOT17_CLASSES
         self.valid_class_numbers = _VALID_CLASSES
         self._truth, self._result, self._length = truth, result, length
 

@@ -29,10 +29,11 @@ def read_tracks(path: Path, sequence: SequenceFolder) -> np.ndarray:
     # The rows are sorted by frame, then id, so a repeat follows its twin.
     repeated = np.r_[False, (frames[1:] == frames[:-1]) & (ids[1:] == ids[:-1])][: len(rows)]
     crowded = np.arange(len(rows)) - np.searchsorted(frames, frames) >= MAX_PEOPLE
+    info = sequence.path / INFO_FILE
+    end = f"{sequence.length} frames of {sequence.path}"
+    end = f"seqLength of {sequence.length} in {info}" if info.exists() else end
     faults = {
-        f"is past the seqLength of {sequence.length} in {sequence.path / INFO_FILE}": (
-            frames > sequence.length
-        ),
+        f"is past the {end}": frames > sequence.length,
         "has an id that is not a whole number": ~np.isfinite(ids) | (ids != np.floor(ids)),
         "has a box that is missing a value, infinite or huge": (
             ~(np.abs(boxes) <= _MAX_COORDINATE).all(axis=1)

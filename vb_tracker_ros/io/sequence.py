@@ -41,6 +41,7 @@ class SequenceFolder:
     length: int
     image_size: tuple[int, int]
     image_folder: str = "img1"
+    rate_is_guess: bool = False
 
     def default_detections(self) -> list[tuple[str, Path]]:
         """The part and file of `det/det.txt`, or else of each `det/PART.txt` that exists."""
@@ -66,8 +67,8 @@ class SequenceFolder:
             _log.warning("%s has no boxes", file)
         if late := np.count_nonzero(rows[:, mot.FRAME] > self.length):
             _log.warning(
-                "%s: ignored %d rows after frame %d, the seqLength in %s",
-                *(file, late, self.length, INFO_FILE),
+                "%s: ignored %d rows after frame %d, the last of %s",
+                *(file, late, self.length, self.path),
             )
         return itertools.islice(mot.boxes_by_frame(rows), self.length)
 
@@ -83,14 +84,18 @@ class SequenceFolder:
         )
 
 
-def read_sequence(folder: Path) -> SequenceFolder:
-    """Read a folder's `seqinfo.ini`."""
+def read_sequence(folder: Path, known: SequenceFolder | None = None) -> SequenceFolder:
+    """Read a folder's `seqinfo.ini`. What it leaves out may be `known` from the frames."""
     path = folder / INFO_FILE
     if not folder.exists():
         raise UserError(f"{folder} does not exist")
     if not path.is_file():
         raise UserError(f"{folder} is not a MOTChallenge folder: it has no {INFO_FILE}")
     entries = _read_entries(path)
+    if known:
+        values = (known.length, *known.image_size, known.image_folder)
+        for key, value in zip(("seqlength", "imwidth", "imheight", "imdir"), values):
+            entries.setdefault(key, (0, str(value)))
     rate, length, width, height = (_number(path, entries, key) for key in _RANGES)
     _, name = entries.get("name", (0, ""))
     return SequenceFolder(

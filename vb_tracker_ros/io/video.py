@@ -6,7 +6,6 @@ import contextlib
 import itertools
 import logging
 import os
-import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,45 +14,53 @@ import cv2
 import numpy as np
 
 from vb_tracker_ros.errors import UserError
+from vb_tracker_ros.io import ffmpeg
+from vb_tracker_ros.io.image_files import checked_size, numbered_images, read_image
+from vb_tracker_ros.io.opencv_video import OpenCVDecoder, OpenCVEncoder
 from vb_tracker_ros.io.sequence import FRAME_RATES, SequenceFolder
-from vb_tracker_ros.tracking.limits import MAX_IMAGE_SIDE
+from vb_tracker_ros.stamps import SECOND, nanoseconds
 
 FALLBACK_FRAME_RATE = 30.0  # Hz, where a recording does not tell its own
-# Encoders that every OpenCV build with FFmpeg has; H.264 is missing from the wheels.
+# Encoders that every OpenCV build with FFmpeg has. PyAV's H.264 takes the place of mp4v.
 _CODECS = {".mp4": "mp4v", ".m4v": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
-_IMAGE_SUFFIXES = {".jpg", ".jpeg", ".png", ".bmp", ".ppm", ".pgm", ".tif", ".tiff", ".webp"}
 _NOT_VIDEO_SUFFIXES = {".txt", ".csv", ".ini", ".json", ".yaml", ".md", ".srt", ".xml"}
 _COMPLETE = 0.9  # of the stated number of frames, which some containers only estimate
-_STDERR = 2
+_MAX_GAP = 3600 * SECOND  # a longer step between two frames is a break in the clock
 _log = logging.getLogger(__name__)
 
 
 class VideoReader:
-    """A video file whose frames are decoded as they are asked for, once."""
+    """A video whose frames are decoded as they are asked for, once, and turned as it says."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._capture = cv2.VideoCapture()
-        if path.suffix.lower() not in _NOT_VIDEO_SUFFIXES:  # FFmpeg would draw text as a film
-            with _ffmpeg_silenced(), name_for_opencv(path) as name:
-                self._capture.open(name)
-        found, self._first = self._capture.read()
-        if not found:
-            raise UserError(f"{path} is not a video that OpenCV can read")
-        self.image_size = _checked_size(path, self._first)
-        rate = self._capture.get(cv2.CAP_PROP_FPS)
+    def __init__(self, source: Path | str, decoder: ffmpeg.Decoder | None = None) -> None:
+        """Open a file, or take a decoder that is open and a name for it."""
+        self.name, self.path = str(source), Path(source)
+        self._decoder = decoder or _open(self.path)
+        self._pictures = self._decoder.pictures()
+        if (first := next(self._pictures, None)) is None:
+            raise UserError(f"{source} is not a video that can be read")
+        self._first = first
+        self.image_size = checked_size(source, first[1])
+        rate = self._decoder.frame_rate
         self.frame_rate = rate if FRAME_RATES[0] <= rate <= FRAME_RATES[1] else FALLBACK_FRAME_RATE
-        self.length = max(int(self._capture.get(cv2.CAP_PROP_FRAME_COUNT)), 0)  # an estimate
+        self.length = self._decoder.length  # an estimate, or 0
 
     def __iter__(self) -> Iterator[np.ndarray]:
-        found, image, count = True, self._first, 0
-        while found:
-            yield image
+        return (image for _, image in self.stamped())
+
+    def stamped(self) -> Iterator[tuple[int, np.ndarray]]:
+        """Each frame with its own time in nanoseconds. The first is one period after 0."""
+        clock, count = _Clock(self.frame_rate), 0
+        for seconds, image in itertools.chain([self._first], self._pictures):
             count += 1
-            found, image = self._capture.read()
-        self._capture.release()
-        if count < _COMPLETE * self.length:
-            _log.warning("%s breaks off after %d of its %d frames", self.path, count, self.length)
+            yield clock.next(None if seconds is None else nanoseconds(seconds)), image
+        decoder, played = self._decoder, clock.time / SECOND
+        if decoder.damaged:
+            _log.warning("%s: skipped %d damaged frames", self.name, decoder.damaged)
+        if max(count, played * self.frame_rate) < _COMPLETE * self.length:
+            _log.warning("%s breaks off after %d of its %d frames", self.name, count, self.length)
+        elif decoder.fault or (not self.length and played + 1 < _COMPLETE * decoder.duration):
+            _log.warning("%s breaks off after %.1f s", self.name, played)
 
 
 class VideoWriter:
@@ -62,37 +69,62 @@ class VideoWriter:
     def __init__(self, path: Path, frame_rate: float) -> None:
         check_video_name(path)
         self._path, self._frame_rate = path, frame_rate
-        self._writer = cv2.VideoWriter()
-        self._size = (0, 0)
-        self._count = 0
+        self._encoder: ffmpeg.H264Encoder | OpenCVEncoder | None = None
+        self._clock = _Clock(frame_rate)
+        self._size, self._start = (0, 0), 0
+        self._names = contextlib.ExitStack()
 
-    def write(self, image: np.ndarray) -> None:
-        """Add a BGR frame."""
-        if not self._count:
+    def write(self, image: np.ndarray, stamp: int | None = None) -> None:
+        """Add a BGR frame. H.264 keeps the gaps between stamps."""
+        time = self._clock.next(stamp)
+        if not self._encoder:
             height, width = image.shape[:2]
             self._size = (width + width % 2, height + height % 2)  # the codecs halve the colour
-            codec = cv2.VideoWriter.fourcc(*_CODECS[self._path.suffix.lower()])
-            rate = round(self._frame_rate, 2)  # MPEG-4 refuses a time base finer than 1/65535
-            with name_for_opencv(self._path) as name:
-                opened = self._writer.open(name, codec, rate, self._size)
-            if not opened:
-                raise UserError(f"this OpenCV cannot write {self._path.name}; try an .avi file")
+            self._encoder, self._start = self._open(), time
         if image.shape[1::-1] != self._size:
             image = cv2.resize(image, self._size)
-        self._writer.write(image)
-        self._count += 1
+        self._encoder.write(image, time - self._start)
 
     def __enter__(self) -> VideoWriter:
         return self
 
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
-        self._writer.release()
-        if error_type is None:
-            # OpenCV does not report a failed write, so count what reached the file.
-            with name_for_opencv(self._path) as name:
-                written = cv2.VideoCapture(name).get(cv2.CAP_PROP_FRAME_COUNT)
-            if written < max(self._count - 1, 1):  # Matroska's count is rounded from its duration
-                raise UserError(f"could not write all of {self._path.name}; is the disk full?")
+        with self._names, contextlib.suppress(*(Exception,) if error_type else ()):
+            if not self._encoder:
+                raise UserError(f"there were no frames to write to {self._path.name}")
+            self._encoder.close()
+
+    def _open(self) -> ffmpeg.H264Encoder | OpenCVEncoder:
+        name = self._names.enter_context(name_for_opencv(self._path))
+        codec = _CODECS[self._path.suffix.lower()]
+        if codec == "mp4v":
+            if ffmpeg.writes_h264():
+                return ffmpeg.H264Encoder(name, self._size, self._frame_rate)
+            _log.warning("browsers will not play %s: for H.264, pip install av", self._path.name)
+        return OpenCVEncoder(name, codec, self._size, self._frame_rate)
+
+
+class _Clock:
+    """Turns frames' own times, which may be missing, repeat or jump, into times that rise."""
+
+    def __init__(self, frame_rate: float) -> None:
+        self.time = 0
+        self._period = round(SECOND / frame_rate)
+        self._own: int | None = None
+
+    def next(self, own: int | None) -> int:
+        step = 0 if own is None or self._own is None else own - self._own
+        step = step if 0 < step <= _MAX_GAP else self._period
+        self._own = self._own + step if own is None and self._own is not None else own
+        self.time += step
+        return self.time
+
+
+def _open(path: Path) -> ffmpeg.Decoder | OpenCVDecoder:
+    if path.suffix.lower() not in _NOT_VIDEO_SUFFIXES:  # FFmpeg would draw text as a film
+        with name_for_opencv(path) as name, contextlib.suppress(ffmpeg.Unreadable):
+            return ffmpeg.Decoder(name) if ffmpeg.is_installed() else OpenCVDecoder(name)
+    raise UserError(f"{path} is not a video that can be read")
 
 
 def check_video_name(path: Path) -> None:
@@ -106,14 +138,19 @@ def sequence_images(sequence: SequenceFolder) -> Iterator[np.ndarray | None] | N
     folder = sequence.path / sequence.image_folder
     if not folder.is_dir():
         folder = sequence.path / SequenceFolder.image_folder
-    if files := _numbered_images(folder, sequence.length):
-        images = (_read_image(files.get(frame)) for frame in range(1, sequence.length + 1))
+    if files := numbered_images(folder, sequence.length):
+        images = (read_image(files.get(frame)) for frame in range(1, sequence.length + 1))
         return _counting_gaps(folder, images, sequence.length)
-    for path in sorted(sequence.path.glob("video.*")):
-        if path.suffix.lower() not in _NOT_VIDEO_SUFFIXES:
-            padded = itertools.chain(VideoReader(path), itertools.repeat(None))
-            return _counting_gaps(path, padded, sequence.length)
+    if path := sequence_video(sequence.path):
+        padded = itertools.chain(VideoReader(path), itertools.repeat(None))
+        return _counting_gaps(path, padded, sequence.length)
     return None
+
+
+def sequence_video(folder: Path) -> Path | None:
+    """The folder's `video.*`."""
+    paths = sorted(folder.glob("video.*"))
+    return next((path for path in paths if path.suffix.lower() not in _NOT_VIDEO_SUFFIXES), None)
 
 
 @contextlib.contextmanager
@@ -127,53 +164,6 @@ def name_for_opencv(path: Path) -> Iterator[str]:
         link = Path(links, "file" + (path.suffix if path.suffix.isascii() else ""))
         link.symlink_to(path)
         yield str(link)
-
-
-@contextlib.contextmanager
-def _ffmpeg_silenced() -> Iterator[None]:
-    """Keep FFmpeg's complaints off standard error: OpenCV 4.5 has no setting for that."""
-    original = os.dup(_STDERR)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), _STDERR)
-        yield
-    finally:
-        os.dup2(original, _STDERR)
-        os.close(original)
-
-
-def _numbered_images(folder: Path, length: int) -> dict[int, Path]:
-    """Map frames to files by the numbers in each name; a complete set may start anywhere."""
-    named = {}
-    for path in sorted(folder.glob("[!.]*")):
-        if path.suffix.lower() in _IMAGE_SUFFIXES and (digits := re.findall("[0-9]+", path.stem)):
-            named[tuple(map(int, digits))] = path
-    if len(named) == length:
-        return {frame: named[numbers] for frame, numbers in enumerate(sorted(named), 1)}
-    # Beside the frame, a name may hold a camera's number or a hash: the frame is the first to
-    # tell all the files apart.
-    columns = (each for each in zip(*named) if len(set(each)) == len(named) > 1)
-    files = dict(zip(next(columns, [numbers[-1] for numbers in named]), named.values()))
-    return {number + 1: path for number, path in files.items()} if 0 in files else files
-
-
-def _read_image(path: Path | None) -> np.ndarray | None:
-    if path is None:
-        return None
-    try:
-        image = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_COLOR)
-    except (OSError, cv2.error):
-        return None
-    if image is not None:
-        _checked_size(path, image)
-    return image
-
-
-def _checked_size(path: Path, image: np.ndarray) -> tuple[int, int]:
-    height, width = image.shape[:2]
-    if max(width, height) > MAX_IMAGE_SIDE:
-        raise UserError(f"{path} is {width}x{height}, past the limit of {MAX_IMAGE_SIDE} a side")
-    return width, height
 
 
 def _counting_gaps(

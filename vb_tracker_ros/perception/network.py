@@ -18,7 +18,7 @@ _MAX_THREADS = 4  # more do not speed up a small network
 _SILENT = 4  # ONNX Runtime's log level; its failures reach us as exceptions too
 _TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16}
 _EXPORT = "export it to ONNX, as with: yolo export model=FILE format=onnx"
-_OTHER_FILES = {
+_OTHER_FILES: dict[bytes | tuple[bytes, ...], str] = {
     b"version https://git-lfs": "is a Git LFS pointer, not the model: run git lfs pull",
     b"/annex/objects": "is a git-annex pointer, not the model: run git annex get",
     (b"<!doctype", b"<html"): "is a web page, not a model: download the raw file",
