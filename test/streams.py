@@ -2,8 +2,11 @@
 
 import dataclasses
 import functools
+import itertools
+import struct
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from vb_tracker_ros.io.message_types import message_class, typestore
@@ -125,3 +128,26 @@ class Run:
         """Two ids in all, and both visible at the end."""
         states = [person.state for person in self.frames[-1].persons]
         return len(self.ids) == 2 and states == [State.VISIBLE] * 2
+
+
+def compressed_depth(values, label="16UC1; compressedDepth png", scale=(0.0, 0.0)):
+    """uint16 values as compressed_depth_image_transport sends them."""
+    payload = _rvl(values) if label.endswith("rvl") else cv2.imencode(".png", values)[1].tobytes()
+    data = np.frombuffer(struct.pack("<iff", 0, *scale) + payload, np.uint8)
+    return message_class("sensor_msgs/msg/CompressedImage")(BUILDER.header(0, CAMERA), label, data)
+
+
+def _rvl(values):
+    numbers, last = [], 0
+    for is_known, run in itertools.groupby(values.ravel().tolist(), bool):
+        run = list(run)
+        numbers += [0, len(run)] if is_known and not numbers else [len(run)]
+        for value in run * is_known:
+            numbers.append(2 * (value - last) if value >= last else 2 * (last - value) - 1)
+            last = value
+    digits = ""
+    for number in numbers if is_known else [*numbers, 0]:
+        *more, final = (int(digit) for digit in reversed(f"{number:o}"))
+        digits += "".join(f"{digit + 8:x}" for digit in more) + str(final)
+    words = np.frombuffer(bytes.fromhex(digits + "0" * (-len(digits) % 8)), ">u4")
+    return struct.pack("<II", *values.shape[::-1]) + words.astype("<u4").tobytes()

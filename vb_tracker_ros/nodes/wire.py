@@ -7,10 +7,11 @@ Any other serialisation is left to rclpy.
 
 from __future__ import annotations
 
+import contextlib
 import struct
 from operator import attrgetter
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Image
@@ -22,10 +23,11 @@ from vb_tracker_ros.tracking.person import PARTS
 
 _LITTLE_ENDIAN_CDR = b"\x00\x01"
 _PREAMBLE = 4  # fields are aligned to their own size, counted from its end
-_POSE_WITH_COVARIANCE = 8 * (7 + 36)
+_PADDING = 4  # messages are filled up to a multiple of this
+_POSE, _COVARIANCE = 8 * 7, 8 * 36
 _STAMP, _COUNT, _SIZE = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<II")
 _SCORE, _BOX = struct.Struct("<d"), struct.Struct("<2d8x2d")  # the box's angle is skipped
-_BYTE = struct.Struct("<B")
+_BYTE, _CLASS = struct.Struct("<B"), struct.Struct("<q")
 _TARGET_AND_COUNT = struct.Struct("<QI")
 _PERSON = struct.Struct("<Q B7x d iI iI 15d BB6x 4d ?B6x 6d 9d 9d")  # TrackedPerson, padded
 _PERSON_SCALARS = attrgetter(
@@ -58,11 +60,36 @@ class _Cursor:
         return self.data[self.at - length : self.at - 1].decode(errors="replace")
 
 
+class _Layout(NamedTuple):
+    """What differs between releases of vision_msgs. A player sends a bag's bytes as they are."""
+
+    has_class_numbers: bool = False
+    pose: int = _POSE + _COVARIANCE
+    has_source_image: bool = False
+    has_tracking_flag: bool = False
+
+
+_CURRENT = _Layout()  # since Galactic
+_OLDER = (
+    _Layout(has_source_image=True, has_tracking_flag=True),  # Foxy
+    _Layout(has_class_numbers=True, has_source_image=True),  # ROS 1, converted
+    _Layout(has_class_numbers=True, has_source_image=True, pose=_POSE),  # Dashing
+)
+
+
 def read_detections(data: bytes) -> boxes.DetectionMessage:
-    """Give what `boxes.read` gives for a `vision_msgs/Detection2DArray`."""
+    """Give what `boxes.read` gives for a `vision_msgs/Detection2DArray` of any release."""
     if not data.startswith(_LITTLE_ENDIAN_CDR):
         return boxes.read(deserialize_message(data, Detection2DArray))
-    cursor = _Cursor(data)
+    for layout in (_CURRENT, *_OLDER):
+        with contextlib.suppress(struct.error):
+            message = _detections(cursor := _Cursor(data), layout)
+            if 0 <= len(data) - cursor.at < _PADDING:
+                return message
+    return _detections(_Cursor(data), _CURRENT)  # padded further, or it raises what is wrong
+
+
+def _detections(cursor: _Cursor, layout: _Layout) -> boxes.DetectionMessage:
     numbers, text = cursor.numbers, cursor.text
     stamp, frame_id = numbers(_STAMP), text()
     (count,) = numbers(_COUNT)
@@ -75,11 +102,16 @@ def read_detections(data: bytes) -> boxes.DetectionMessage:
             stamp, frame_id = own_stamp, frame_id or own_frame_id
         results = []
         for _ in range(*numbers(_COUNT)):
-            results.append((text(), numbers(_SCORE, 8)[0]))
-            cursor.at += _POSE_WITH_COVARIANCE
+            name = str(*numbers(_CLASS, 8)) if layout.has_class_numbers else text()
+            results.append((name, numbers(_SCORE, 8)[0]))
+            cursor.at += layout.pose
         hypotheses.append(results)
         geometry.append(numbers(_BOX, 8))
-        text()  # its id, which is ignored
+        if layout.has_source_image:
+            _image(cursor)
+        cursor.at += layout.has_tracking_flag
+        if not layout.has_class_numbers:
+            text()  # its id, which is ignored
     return boxes.DetectionMessage(stamp[0] * SECOND + stamp[1], frame_id, geometry, hypotheses)
 
 
@@ -87,7 +119,11 @@ def read_image(data: bytes) -> Any:
     """Give the fields of a `sensor_msgs/Image`, with its pixels left where they are."""
     if not data.startswith(_LITTLE_ENDIAN_CDR):
         return deserialize_message(data, Image)
-    cursor, image = _Cursor(data), SimpleNamespace()
+    return _image(_Cursor(data))
+
+
+def _image(cursor: _Cursor) -> Any:
+    image = SimpleNamespace()
     sec, nanosec = cursor.numbers(_STAMP)
     stamp = SimpleNamespace(sec=sec, nanosec=nanosec)
     image.header = SimpleNamespace(stamp=stamp, frame_id=cursor.text())
@@ -95,7 +131,8 @@ def read_image(data: bytes) -> Any:
     image.encoding = cursor.text()
     (image.is_bigendian,) = cursor.numbers(_BYTE, 1)
     image.step, length = cursor.numbers(_SIZE)
-    image.data = memoryview(data)[cursor.at : cursor.at + length]
+    image.data = memoryview(cursor.data)[cursor.at : cursor.at + length]
+    cursor.at += length
     return image
 
 
