@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import logging
 from collections.abc import Collection
 
@@ -23,6 +24,7 @@ class BagTopics:
 
     def __init__(self, bag: BagReader) -> None:
         self._bag = bag
+        self._is_depth = functools.cache(self._holds_depth)
         self._stored = {full_name(t, ""): t for t, held in bag.topics.items() if held.messages}
         self._types = {name: bag.topics[topic].type for name, topic in self._stored.items()}
 
@@ -46,15 +48,18 @@ class BagTopics:
 
     def camera(self, config: Config, given: str | None) -> tuple[str, str] | None:
         """The namespace and the images to detect in: those configured, else the only ones."""
-        name, held = config.pipeline.topics.image, self.pictures()
-        bases = sorted({base_of(topic) for topic in held})
-        if (namespace := self._namespace([*held, *bases], [name], given, "images")) is not None:
+        name, held = config.pipeline.topics.image, self.of_kind(*PICTURES)
+        if name == _USUAL.pipeline.topics.image:  # /camera/depth/image is no camera's namespace
+            held = [topic for topic in held if topic == f"/{name}" or not self._is_depth(topic)]
+        held += [base_of(topic) for topic in held]
+        if (namespace := self._namespace(held, [name], given, "images")) is not None:
             return namespace, name
         if name != _USUAL.pipeline.topics.image:
             raise UserError(
                 f"{self._bag.path} has no images on {full_name(name, given or '')}, which "
                 f"topics.image names; it has {self.listed()}"
             )
+        bases = sorted({base_of(topic) for topic in self.pictures()})
         bases = [topic for topic in bases if topic.startswith(f"{given or ''}/")] or bases
         if len(bases) > 1:
             raise UserError(
@@ -157,7 +162,7 @@ class BagTopics:
             return max(above, key=len, default=None)
         return None
 
-    def _is_depth(self, topic: str) -> bool:
+    def _holds_depth(self, topic: str) -> bool:
         message = self._bag.first(self._stored[topic])
         label = (getattr(message, "format", "") or getattr(message, "encoding", "")).lower()
         is_named = "depth" in topic.lower() and label.startswith("mono16")

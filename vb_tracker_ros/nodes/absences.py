@@ -6,12 +6,13 @@ from rclpy.node import Node
 
 from vb_tracker_ros.ingest.source import Kind, Source
 from vb_tracker_ros.output.topics import MARKERS, TARGET_POINT, TARGET_POSE
-from vb_tracker_ros.pipeline.advice import why_no_metres
+from vb_tracker_ros.pipeline.advice import lacks_metres, why_no_metres
 from vb_tracker_ros.pipeline.pipeline import Pipeline
 from vb_tracker_ros.stamps import SECOND
 
 _DISCOVERY = 3 * SECOND  # after this long, a topic without messages deserves a word
 _REPLAY_START = 15 * SECOND  # a player may take this long to open its bag and sit out its delay
+_LOOKS = 2  # at the graph, since a player's topics are not all found at once
 _SUGGESTIONS = 5  # topics named when the right one may be among them
 
 
@@ -23,6 +24,7 @@ class Absences:
         self._absent: list[Source] = []
         self._clock = node.get_clock().now().nanoseconds
         self._looked, self._played = now, 0  # for how long the clock has been seen to run
+        self._strays = 0  # looks in a row that found detections on other topics only
         self._unplaced_since: int | None = None
         self._told_of_metres = False
 
@@ -58,19 +60,17 @@ class Absences:
         """Whether the silence is that of a bag or a simulation that has yet to start."""
         if not self._node.get_parameter("use_sim_time").value:
             return False
-        # Asked afresh, and second: a player may appear between two looks at the graph.
-        offered = self._detection_topics()
-        if any(
-            self._node.count_publishers(each.resolved_topic)
-            for each in self._pipeline.receiver.detectors
-        ):
+        if any(source.publishers for source in self._pipeline.receiver.detectors):
+            self._strays = 0
             return self._played < _REPLAY_START  # some players run /clock during their delay
-        return not offered and self._played < _DISCOVERY and now - self._since < _REPLAY_START
+        self._strays = self._strays + 1 if self._detection_topics() else 0
+        is_early = self._played < _DISCOVERY and now - self._since < _REPLAY_START
+        return is_early and self._strays < _LOOKS
 
     def _explain_metres(self, now: int) -> None:
         """The advisor warns if someone listens for metres. Otherwise one line will do."""
         pipeline, node = self._pipeline, self._node
-        if pipeline.frames.space.image_size or not pipeline.frames.last.persons:
+        if not lacks_metres(pipeline.frames):
             return
         topics = map(node.resolve_topic_name, (MARKERS, TARGET_POSE, TARGET_POINT))
         pipeline.advisor.wants_metres = any(map(node.count_subscribers, topics))

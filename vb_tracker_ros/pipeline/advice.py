@@ -85,9 +85,8 @@ class Advisor:
 
     def _check_calibration(self, config: Config, frames: FrameTracker) -> None:
         """Many track in pixels alone: no camera_info is a fault only if metres are wanted."""
-        is_unplaced = frames.space.image_size is None and bool(present(frames.last.persons))
-        self._unplaced = self._unplaced + 1 if is_unplaced else 0
-        is_wanted = self.wants_metres or config.spatial.fixed_frame or frames.target.id
+        self._unplaced = self._unplaced + 1 if lacks_metres(frames) else 0
+        is_wanted = self.wants_metres or config.spatial.fixed_frame
         if self._unplaced >= _PATIENCE and is_wanted:
             self._warnings.warn(None, "no metres", why_no_metres(self._inputs))
 
@@ -118,6 +117,12 @@ class Advisor:
         if new and not classes and not after.filtered and len(source.classes) > 1:
             return "mixed", f"boxes of every class are taken for people. Set {name}.classes."
         return None
+
+
+def lacks_metres(frames: FrameTracker) -> bool:
+    """Whether people are tracked, with no calibration to place them by."""
+    last = frames.last
+    return frames.space.image_size is None and bool(present(last.persons)) and not last.positions
 
 
 def why_no_metres(inputs: Sequence[Source]) -> str:
