@@ -19,7 +19,8 @@ install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}"
 # In the source tree this folder is a link to msg/.
 install(DIRECTORY msg/ DESTINATION "${python_package}/io/definitions")
 
-install(PROGRAMS bin/tracker_node bin/detector_node bin/vb-tracker DESTINATION lib/${PROJECT_NAME})
+install(PROGRAMS bin/tracker_node bin/detector_node bin/view_node bin/vb-tracker
+  DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS bin/vb-tracker DESTINATION bin)
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME})
 

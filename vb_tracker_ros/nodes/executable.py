@@ -34,6 +34,11 @@ def detector_node() -> int:
     return run("vb_detector", lambda: import_module(f"{__package__}.detector").DetectorNode())
 
 
+def view_node() -> int:
+    """The `view_node` executable."""
+    return run("vb_tracker_view", lambda: import_module(f"{__package__}.view").ViewNode())
+
+
 def run(
     name: str,
     make_node: Callable[[], Any],

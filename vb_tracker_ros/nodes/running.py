@@ -32,6 +32,8 @@ class Running:
     def __init__(self, node: Node, pipeline: Pipeline, publishers: Publishers) -> None:
         self._node, self._pipeline, self._publishers = node, pipeline, publishers
         self._hri: Any = None
+        self._is_drawn = False
+        self._clock_topic = node.resolve_topic_name("/clock")
         if pipeline.config.pipeline.ros4hri:
             from vb_tracker_ros.nodes.hri import HriPublisher
 
@@ -82,6 +84,7 @@ class Running:
         if result is None:
             return
         self._publishers.publish(result)
+        self._is_drawn = True
         if self._hri:
             self._hri.publish(result)
         if result.reported:
@@ -92,3 +95,11 @@ class Running:
         self._pipeline.review(_now())
         self._subscriptions.watch()
         self._diagnostics.publish()
+        if self._is_drawn and self._has_replay_ended():
+            self._is_drawn = False
+            self._publishers.clear_markers(self._pipeline.frames.last)
+
+    def _has_replay_ended(self) -> bool:
+        """rviz expires markers by /clock, so never once that has gone. A paused one stays."""
+        is_simulated = self._node.get_clock().ros_time_is_active
+        return is_simulated and not self._node.count_publishers(self._clock_topic)

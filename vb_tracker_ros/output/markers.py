@@ -25,6 +25,7 @@ _HEAD = (0.22, 0.22, 0.22)
 _TRUNK, _TRUNK_RISE = (0.3, 0.4, 0.65), -0.47
 _LABEL, _LABEL_RISE = (0.0, 0.0, 0.2), 0.3
 _ARROW_SIZE = (0.04, 0.1, 0.0)  # diameters of shaft and tip; rviz picks the tip's length
+_NOTICE, _NOTICE_PLACE, _NOTICE_COLOUR = (0.0, 0.0, 0.25), (3.0, 0.0, 1.5), (1.0, 0.8, 0.2, 1.0)
 
 
 def target_pose(builder: Builder, result: Result) -> Any:
@@ -60,6 +61,18 @@ def markers(builder: Builder, result: Result) -> Any:
             _marker(builder, header, id=person.id % _MARKER_IDS, colour=colour, **shape)
             for shape in _shapes(person, position, person.id == result.target_id)
         ]
+    return builder.new("visualization_msgs/msg/MarkerArray", markers=drawn)
+
+
+def notice(builder: Builder, frame_id: str, text: str) -> Any:
+    """Text ahead of a frame on the floor, which stays until the next. Empty text only clears."""
+    header = builder.header(0, frame_id)
+    look: dict[str, Any] = {"place": _NOTICE_PLACE, "scale": _NOTICE, "colour": _NOTICE_COLOUR}
+    drawn = [_marker(builder, header, action=_DELETE_ALL)]
+    if text:
+        drawn.append(
+            _marker(builder, header, ns="notice", type=_TEXT, text=text, lifetime=0, **look)
+        )
     return builder.new("visualization_msgs/msg/MarkerArray", markers=drawn)
 
 
@@ -100,6 +113,7 @@ def _marker(
     colour: Iterable[float] = (0.0, 0.0, 0.0, 0.0),
     points: Iterable[np.ndarray] = (),
     text: str = "",
+    lifetime: int = _LIFETIME,
 ) -> Any:
     new, no_bytes = builder.new, builder.as_bytes(np.empty(0, np.uint8))
     return new(
@@ -112,7 +126,7 @@ def _marker(
         pose=builder.pose(place, turn),
         scale=builder.xyz("geometry_msgs/msg/Vector3", scale),
         color=new("std_msgs/msg/ColorRGBA", **dict(zip("rgba", colour))),
-        lifetime=new("builtin_interfaces/msg/Duration", sec=_LIFETIME, nanosec=0),
+        lifetime=new("builtin_interfaces/msg/Duration", sec=lifetime, nanosec=0),
         frame_locked=False,
         points=[builder.xyz("geometry_msgs/msg/Point", point) for point in points],
         colors=[],
