@@ -35,6 +35,7 @@
   <exec_depend>python3-yaml</exec_depend>
 
   <!-- For the launch files. rviz2 is left to those who ask for it: most robots have no screen. -->
+  <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>launch_xml</exec_depend>
   <exec_depend>ros2bag</exec_depend>
