@@ -49,7 +49,7 @@ def test_rviz_gets_a_frame_and_is_told_why_it_sees_nobody():
         )
         rig.peer.advertise("camera_info", "sensor_msgs/msg/CameraInfo")
         with NodeProcess(node.get_namespace(), command=["view_node"]) as companion:
-            rig.wait_for(lambda: links and texts == [view.WAITING])
+            rig.wait_for(lambda: links and texts[-2:] == [view.WAITING] * 2)
             rig.wait_for(lambda: node.count_subscribers("tracked_persons") == 2)
             rig.peer.connect()
             rig.track(SENT[:30])

@@ -6,6 +6,7 @@ import functools
 from typing import Any
 
 import numpy as np
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
@@ -20,6 +21,7 @@ from vb_tracker_ros.output import markers, view
 from vb_tracker_ros.output.topics import PERSONS
 
 _TF_QUEUE = 100
+_REPEAT = 1.0  # seconds; rviz drops its markers when time jumps back, as at the start of a replay
 
 
 class ViewNode(Node):
@@ -40,6 +42,9 @@ class ViewNode(Node):
                 TFMessage, topic, functools.partial(self._on_tf, static), profile
             )
         self.create_subscription(TrackedPersonArray, PERSONS, self._on_persons, qos.profile(1))
+        self.create_timer(
+            _REPEAT, self._publish_text, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
 
     def start(self) -> bool:
         """Make the frame exist before the camera's is known: rviz shows errors without it."""
@@ -79,4 +84,7 @@ class ViewNode(Node):
     def _say(self, text: str) -> None:
         if text != self._text:
             self._text = text
-            self._notices.publish(markers.notice(self._builder, self._frame, text))
+            self._publish_text()
+
+    def _publish_text(self) -> None:
+        self._notices.publish(markers.notice(self._builder, self._frame, self._text))

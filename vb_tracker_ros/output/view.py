@@ -11,9 +11,10 @@ from vb_tracker_ros.geometry.transforms import TransformBuffer, frame_name
 from vb_tracker_ros.stamps import SECOND, stamp_of
 from vb_tracker_ros.tracking.person import State
 
+# rviz draws spaces very wide, so the lines are short.
 WAITING = "Waiting for detections"
-UNCALIBRATED = "People are tracked, but cannot be placed:\nthe camera is not calibrated"
-UNNAMED = "People are tracked, but cannot be placed:\nthe camera's messages have no frame_id"
+UNCALIBRATED = "Cannot place people:\ncamera not calibrated\n(needs camera_info)"
+UNNAMED = "Cannot place people:\ncamera without frame_id"
 
 _BASE = "base_link"
 _ANY_AGE = 10**9 * SECOND
