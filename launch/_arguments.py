@@ -6,7 +6,7 @@ import tempfile
 from launch.actions import OpaqueFunction
 
 from launch import LaunchContext, LaunchDescription
-from vb_tracker_ros.nodes.launch_plan import full_namespace, parameter_file, view_frame
+from vb_tracker_ros.nodes.launch_plan import full_namespace, parameter_file, rviz_frame
 
 # For each node, the arguments that are parameters of text, and by parameter, those that are not.
 _PARAMETERS = {
@@ -38,4 +38,4 @@ def _work_out(context: LaunchContext) -> None:
     values["_given_file"] = file.name
     values["_namespace"] = namespace
     values["_params_file"] = os.path.expanduser(values["params_file"])
-    values["_rviz_frame"] = values["rviz_frame"] or view_frame(namespace)
+    values["_rviz_frame"] = rviz_frame(values["rviz_frame"], namespace)

@@ -7,7 +7,7 @@ import rclpy
 
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io.bag_writer import new_bag
-from vb_tracker_ros.nodes.launch_plan import Replay, full_namespace, parameter_file
+from vb_tracker_ros.nodes.launch_plan import Replay, full_namespace, parameter_file, rviz_frame
 from vb_tracker_ros.output.topics import OUTPUTS
 
 
@@ -27,6 +27,12 @@ from vb_tracker_ros.output.topics import OUTPUTS
 )
 def test_namespaces(pushed, given, full):
     assert full_namespace(pushed, given) == full
+
+
+def test_rviz_stands_in_the_given_frame_unless_that_is_optical():
+    assert rviz_frame("map", "/robot") == "map"
+    assert rviz_frame("", "/") == "vb_tracker_view"
+    assert rviz_frame("camera_optical_frame", "/robot") == "robot/vb_tracker_view"
 
 
 def test_only_given_arguments_override_the_params_file_and_text_stays_text(tmp_path, monkeypatch):

@@ -37,6 +37,11 @@ def view_frame(namespace: str) -> str:
     return f"{namespace}/vb_tracker_view".lstrip("/")
 
 
+def rviz_frame(given: str, namespace: str) -> str:
+    """rviz takes z for up, so in an optical frame it would draw everyone on their side."""
+    return given if given and "optical" not in given else view_frame(namespace)
+
+
 def parameter_file(node: str, texts: Mapping[str, str], others: Mapping[str, str]) -> str:
     """The text of a file that sets those of a node's parameters whose arguments are not empty."""
     values: dict[str, Any] = {name: os.path.expanduser(text) for name, text in texts.items()}
