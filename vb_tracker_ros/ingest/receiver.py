@@ -157,21 +157,24 @@ class Receiver:
     def _receive_calibration(self, sources: list[Source], message: Any, arrival: int) -> None:
         for source in sources:
             source.note(arrival)
-        first, used = sources[0], self._calibration
-        if sources[-1].kind is Kind.DEPTH_INFO:
+        first, last = sources[0], sources[-1]
+        if first.kind is Kind.CAMERA_INFO:
+            self._receive_camera_info(first, message)
+        if last.kind is Kind.DEPTH_INFO:
             reason = self._space.add_depth_info(message)
-            self._check(first, reason if first.kind is Kind.DEPTH_INFO else None)
-        if first.kind is Kind.DEPTH_INFO:
-            return
-        if used and used is not first and used.topic.endswith(BESIDE):
+            self._check(last, reason if last is first else None)  # or it has been said
+
+    def _receive_camera_info(self, source: Source, message: Any) -> None:
+        used = self._calibration
+        if used and used is not source and used.topic.endswith(BESIDE):
             advice = "To use this one, set topics.camera_info to its full name."
-            self._say_once(first, f"{used.resolved_topic}, beside the image, is used. {advice}")
+            self._say_once(source, f"{used.resolved_topic}, beside the image, is used. {advice}")
         elif reason := self._space.add_camera_info(message):
             cost = " Until there is a calibration, there are no metres and no markers."
             advice = f" {CALIBRATE}" * reason.startswith(("not calibrated", "width"))
-            self._check(first, reason, "" if used else cost + advice)
+            self._check(source, reason, "" if used else cost + advice)
         else:
-            self._calibration = first
+            self._calibration = source
 
     def _receive_detections(self, topic: str, message: Any, arrival: int) -> Iterator[Item]:
         try:
