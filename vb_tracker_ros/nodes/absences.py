@@ -41,7 +41,7 @@ class Absences:
         detectors, warnings = self._pipeline.receiver.detectors, self._pipeline.warnings
         absent = [source for source in detectors if not source.messages]
         for source in detectors:
-            if source.messages and not source.publishers:
+            if source.messages and not source.publishers and not self._has_replay_ended():
                 warnings.warn(source, "gone", "its publisher has gone.", shared=True)
         if len(absent) < len(detectors):
             warnings.withdraw(None, "absent")
@@ -56,9 +56,16 @@ class Absences:
             )
             warnings.warn(None, "absent", text)
 
+    def _has_replay_ended(self) -> bool:
+        clock = self._node.resolve_topic_name("/clock")
+        return self._is_simulated() and not self._node.count_publishers(clock)
+
+    def _is_simulated(self) -> bool:
+        return bool(self._node.get_parameter("use_sim_time").value)
+
     def _awaits_replay(self, now: int) -> bool:
         """Whether the silence is that of a bag or a simulation that has yet to start."""
-        if not self._node.get_parameter("use_sim_time").value:
+        if not self._is_simulated():
             return False
         if any(source.publishers for source in self._pipeline.receiver.detectors):
             self._strays = 0
