@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import importlib.util
 import os
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.perception import boxes, labels
 
 _MIN_SCORE = 0.5  # transformers' own default
+_RESNETS = {"resnet50": (3, 4, 6, 3), "resnet101": (3, 4, 23, 3)}  # blocks in each stage
 _FILE_SUFFIXES = (".onnx", ".ort", ".pt", ".pth", ".engine", ".xml", ".bin", ".tflite", ".txt")
 
 
@@ -37,11 +41,17 @@ def finder(name: str, part: str, warn: Callable[[str], object]) -> tuple[boxes.F
             f'pip install ".[hub]" in the vb_tracker_ros checkout ({error})'
         ) from error
     transformers.logging.set_verbosity_error()
+    if not sys.stderr.isatty():
+        transformers.logging.disable_progress_bar()
     place, device = os.path.expanduser(name), "cuda" if torch.cuda.is_available() else "cpu"
     try:
-        model = transformers.AutoModelForObjectDetection.from_pretrained(
-            place, trust_remote_code=False
-        )
+        config = transformers.AutoConfig.from_pretrained(place, trust_remote_code=False)
+        model, loaded = transformers.AutoModelForObjectDetection.from_pretrained(
+            place, config=config, key_mapping=_without_timm(config),
+            trust_remote_code=False, output_loading_info=True,
+        )  # fmt: skip
+        if missing := loaded["missing_keys"]:
+            raise ValueError(f"it has no weights for {min(missing)}")
         processor = transformers.AutoImageProcessor.from_pretrained(place, trust_remote_code=False)
     except Exception as error:  # of the hub, of transformers, or of a model's own libraries
         cause = " ".join(str(error).split())
@@ -64,3 +74,32 @@ def finder(name: str, part: str, warn: Callable[[str], object]) -> tuple[boxes.F
         return boxes.within(image, boxes.suppressed(rows, 0.7))
 
     return find, device.upper()
+
+
+def _without_timm(config: Any) -> dict[str, str] | None:
+    """Put transformers' own ResNet in the place of timm's, and return the weights' new names.
+
+    The DETR family asks for timm, and that for a torchvision built for this very PyTorch, which
+    CPU and Jetson builds often lack.
+    """
+    import transformers
+
+    old: Any = getattr(config, "backbone_config", None)
+    depths = _RESNETS.get(getattr(old, "backbone", ""))
+    if not depths or getattr(old, "output_stride", None) or importlib.util.find_spec("timm"):
+        return None
+    config.backbone_config = transformers.ResNetConfig(
+        depths=list(depths), out_indices=list(old.out_indices)
+    )
+    units = {("conv1", "bn1"): "embedder.embedder"}
+    for stage, depth in enumerate(depths):
+        for block in range(depth):
+            before, after = f"layer{stage + 1}.{block}", f"encoder.stages.{stage}.layers.{block}"
+            units[f"{before}.downsample.0", f"{before}.downsample.1"] = f"{after}.shortcut"
+            for n in (1, 2, 3):
+                units[f"{before}.conv{n}", f"{before}.bn{n}"] = f"{after}.layer.{n - 1}"
+    return {
+        f"model.{name}.": f"model.{unit}.{kind}."
+        for names, unit in units.items()
+        for name, kind in zip(names, ("convolution", "normalization"))
+    }
