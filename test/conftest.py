@@ -3,6 +3,7 @@
 import fcntl
 import importlib.util
 import os
+import shutil
 import socket
 import tempfile
 from pathlib import Path
@@ -12,6 +13,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("VB_TRACKER_DATA") or ROOT.parent / "shared" / "data").resolve()
 MODELS = Path(os.environ.get("VB_TRACKER_MODELS") or ROOT.parent / "shared" / "models").resolve()
+X_TOOLS = ("Xvfb", "xdotool")
 PROXIES = ("http_proxy", "https_proxy", "all_proxy", "no_proxy")
 # Domains above 101 use ports that Linux hands out to other programs; robots favour the low ones.
 DOMAINS = range(50, 102)
@@ -26,6 +28,8 @@ NEEDS = {
     "launch": (importable("launch_ros", "launch_xml"), "ROS 2's launch is not installed"),
     "ros": (HAS_ROS, "needs ROS 2: run pytest through scripts/with-ros"),
     "data": (DATA.is_dir(), f"needs the real sequences in {DATA}: set VB_TRACKER_DATA"),
+    "hub": (importable("torch", "transformers"), "needs the extra [hub]: scripts/test hub"),
+    "window": (importable("_tkinter") and all(map(shutil.which, X_TOOLS)), f"needs Tk, {X_TOOLS}"),
     "model": (MODELS.is_dir(), f"needs the default models in {MODELS}: set VB_TRACKER_MODELS"),
 }
 
@@ -87,10 +91,10 @@ def pytest_collection_modifyitems(items):
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
-    """In CI a skipped ROS, data or model test is a failure: green must mean that they ran."""
+    """In CI a test skipped for want of these is a failure: green must mean that they ran."""
     report = (yield).get_result()
     markers = {marker.name for marker in item.iter_markers()}
-    required = markers & {"ros", "data", "model"} and "launch" not in markers
+    required = markers & {"ros", "data", "model", "hub", "window"} and "launch" not in markers
     skipped = report.skipped and not hasattr(report, "wasxfail")
     if skipped and required and os.environ.get("CI") == "true":
         report.outcome = "failed"
