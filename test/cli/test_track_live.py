@@ -88,7 +88,7 @@ def test_a_film_on_a_server_is_read_whole_and_ends(succeeds):
 def test_no_mistake_shows_the_password(fails, scheme):
     with camera(scheme) as server:
         right = server.address
-        lines = [fails(f"track {right.replace('s3cret', 's3cret2')} -o r.txt")]
+        lines = [fails(f"track {right.replace('s3cret', '2s3cret')} -o r.txt")]
         assert "401" in lines[0]
         lines += [fails(f"track {right} -o r.txt --detections body=seq/det/body.txt")]
     lines += [fails(f"track {right} -o r.txt"), fails(f"track x{right} -o r.txt"), fails(right)]
@@ -134,6 +134,7 @@ class Webcam:
 def test_a_webcam_is_opened_again_after_it_was_unplugged(succeeds, monkeypatch, name):
     monkeypatch.setattr(cv2, "VideoCapture", Webcam)
     monkeypatch.setattr(Webcam, "opened", ())
+    monkeypatch.setattr(live, "_check_device", lambda device: None)
     take, shots = live.LiveSource.take, []
 
     def take_until_enough(source, patience):

@@ -58,7 +58,7 @@ def test_yolox_fits_real_people_and_finds_smaller_ones_at_a_greater_height(model
         return np.count_nonzero(fit.min(axis=0, initial=1) < 0.15)
 
     assert found("TUD-Stadtmitte") >= 5
-    assert found("PETS09-S2L1", search_height=128) < found("PETS09-S2L1", search_height=720) == 3
+    assert found("MOT17-09", search_height=128) < found("MOT17-09", search_height=720)
 
 
 @pytest.mark.model

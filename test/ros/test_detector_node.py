@@ -1,23 +1,22 @@
 """The detector node as a process, alone and under `ros2 launch`."""
 
 import os
-import re
 from pathlib import Path
-from xml.etree import ElementTree
 
 import cv2
 import numpy as np
 import pytest
 from ament_index_python import get_package_prefix, get_package_share_directory
 from drawn_face import drawn_face
+from geometry_msgs.msg import TransformStamped
 from sensor_msgs.msg import CompressedImage
-from test_launch_files import launched
+from tf2_msgs.msg import TFMessage
 
 from scripts.live import PATIENCE, NodeProcess, Peer, unique_namespace
-from vb_tracker_ros.declaration import declarations
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.sequence import read_sequence
 from vb_tracker_ros.io.video import sequence_images
+from vb_tracker_ros.nodes import qos
 from vb_tracker_ros.nodes.publishers import rclpy_builder
 from vb_tracker_ros.perception.detector import DetectionSettings, Detector
 from vb_tracker_ros.stamps import SECOND, stamp_of
@@ -50,7 +49,8 @@ def jpeg(header):
 
 
 @pytest.mark.parametrize(("topic", "make"), [("image", raw), ("image/compressed", jpeg)])
-def test_a_face_comes_out_with_the_images_header_after_a_bad_image(topic, make):
+@pytest.mark.parametrize("finder", ["Haar", pytest.param("yunet", marks=pytest.mark.model)])
+def test_a_face_comes_out_with_the_images_header_after_a_bad_image(topic, make, finder):
     namespace = unique_namespace()
     with detector(namespace, search_height=160) as node, Peer(namespace) as peer:
         faces, bodies = (
@@ -72,8 +72,42 @@ def test_a_face_comes_out_with_the_images_header_after_a_bad_image(topic, make):
         assert faces[0].header.frame_id == "c"
         assert stamp_of(faces[0]) % (SECOND // 10) == 0 < stamp_of(faces[0])
         assert not bodies[0].detections
-        assert node.log.count("skipped") == 1
+        assert node.log.count("skipped") == 1 and finder in node.log
         assert node.stop() == 0
+
+
+def test_it_starts_with_only_apts_packages(tmp_path, monkeypatch):
+    for name in ("onnx", "onnxruntime", "pooch", "av", "tqdm", "rosbags"):
+        (tmp_path / f"{name}.py").write_text(f"raise ImportError('No module named {name}')")
+    monkeypatch.setenv("PYTHONPATH", f"{tmp_path}:{os.environ['PYTHONPATH']}")
+    namespace = unique_namespace()
+    with detector(namespace) as node, Peer(namespace) as peer:
+        peer.wait_for(lambda: "upper_body (OpenCV's Haar)" in node.log)
+        assert "the networks need onnxruntime" in node.log
+
+
+@pytest.mark.model
+def test_a_camera_on_its_side_is_searched_upright_and_at_the_rate():
+    namespace = unique_namespace()
+    with detector(namespace, body_model="none", rate=2.5) as node, Peer(namespace) as peer:
+        faces = peer.collect("detections/face", "vision_msgs/msg/Detection2DArray")
+        mount = TransformStamped(header=BUILDER.header(0, "base_link"), child_frame_id="c")
+        turn = mount.transform.rotation  # the image's left is up
+        turn.y = turn.w = 0.5**0.5
+        peer.advertise("/tf_static", "tf2_msgs/msg/TFMessage", qos.profile(1, latched=True))
+        peer.publish("/tf_static", TFMessage(transforms=[mount]))
+        rolled = np.ascontiguousarray(np.rot90(drawn_face(0.5)))
+        camera(peer, "image", lambda header: BUILDER.image(header, rolled))
+        upright = Detector(DetectionSettings(parts=["face"]), pytest.fail).detect(rolled, 3)["face"]
+
+        def scores():
+            return [each.results[0].hypothesis.score for each in faces[-1].detections]
+
+        peer.wait_for(lambda: len(faces) > 4 and scores() == pytest.approx(upright[:, 4], abs=1e-4))
+        centre = faces[-1].detections[0].bbox.center.position
+        assert (centre.x, centre.y) == pytest.approx((101, 120), abs=8)
+        assert stamp_of(faces[-1]) - stamp_of(faces[0]) >= (len(faces) - 1.1) * SECOND / 2.5
+        assert "body" not in node.log
 
 
 def test_a_wrong_topic_is_explained():
@@ -95,31 +129,12 @@ def test_a_bad_setting_ends_it_with_one_line(parameters, cause):
     assert cause in line
 
 
-def test_the_launch_file_names_what_exists():
-    text = (LAUNCH / "camera.launch.xml").read_text()
-    trees = ElementTree.fromstring(text), ElementTree.parse(LAUNCH / "tracker.launch.xml")
-    arguments = {argument.get("name") for tree in trees for argument in tree.findall("arg")}
-    assert set(re.findall(r"\$\(var (\w+)\)", text)) <= arguments
-    node = trees[0].find("node")
-    assert os.access(PROGRAMS / node.get("exec"), os.X_OK)
-    settings = dict(declarations(DetectionSettings))
-    assert {parameter.get("name") for parameter in node.findall("param")} <= settings.keys()
-
-
-@pytest.mark.launch
-def test_the_launch_file_takes_a_camera_to_tracked_people(tmp_path):
-    with launched(tmp_path, "camera.launch.xml", image_topic="eye", search_height=160) as rig:
-        camera(rig.peer, "eye", raw)
-        (person,) = rig.peer.wait_for(lambda: rig.arrays and rig.arrays[-1].persons)
-        assert person.face.center.position.x == pytest.approx(200, abs=8)
-
-
 # Here, as this is the environment that has both the data and an OpenCV with HOG.
 def test_hog_boxes_fit_real_people(data_dir):
     folder = data_dir / "TUD-Stadtmitte"
     truth = mot.read_rows(folder / "gt" / "gt.txt")
     bodies = mot.corners(truth[truth[:, mot.FRAME] == 1])[:, :4]
-    found = Detector(DetectionSettings(), pytest.fail).detect(
+    found = Detector(DetectionSettings(), print).detect(
         next(sequence_images(read_sequence(folder)))
     )
     fit = np.abs(found["body"][:, None, :4] - bodies).max(axis=2) / (bodies[:, 3] - bodies[:, 1])

@@ -59,7 +59,7 @@ class Decoder:
             raise Unreadable("it has no video")
         self._stream: Any = films[0]
         self.is_segmented = container.format.name in _SEGMENTED
-        has_size = container.size > 0 and not self.is_segmented
+        has_size = (container.size or 0) > 0 and not self.is_segmented
         self.is_live = not (is_file or has_size or container.duration)
         self.frame_rate = float(self._stream.average_rate or self._stream.guessed_rate or 0)
         self.length: int = self._stream.frames

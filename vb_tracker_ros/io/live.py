@@ -157,18 +157,23 @@ def open_camera(path: Path) -> LiveSource:
 
 
 def _camera(device: int | str) -> _Pictures:
+    if isinstance(device, str):
+        _check_device(device)
     capture = cv2.VideoCapture(device, cv2.CAP_ANY if isinstance(device, int) else cv2.CAP_V4L2)
     try:
         while (read := capture.read())[0]:
             yield read[1]
     finally:
         capture.release()
-    if isinstance(device, str) and not os.path.exists(device):
+    raise ffmpeg.Unreadable("it gives no pictures; another program may be using it")
+
+
+def _check_device(device: str) -> None:
+    if not os.path.exists(device):
         others = ", ".join(sorted(map(str, Path("/dev").glob("video*")))) or "none"
         raise ffmpeg.Unreadable(f"there is no {device}; video devices: {others}")
-    if isinstance(device, str) and not os.access(device, os.R_OK | os.W_OK):
+    if not os.access(device, os.R_OK | os.W_OK):
         raise ffmpeg.Unreadable("no permission: run sudo usermod -aG video $USER, and log in again")
-    raise ffmpeg.Unreadable("it gives no pictures; another program may be using it")
 
 
 def _stream(connect: Callable[[], ffmpeg.Decoder]) -> _Pictures:
