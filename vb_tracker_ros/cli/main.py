@@ -45,6 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Failures get our own one line. OpenCV reads these when it is first imported.
     os.environ.setdefault("OPENCV_LOG_LEVEL", "OFF")
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on small matrices, more only spin
     try:
         with console.showing_warnings(), _unwinding_on_signals():
             _run(list(sys.argv[1:] if argv is None else argv))
