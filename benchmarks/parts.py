@@ -6,7 +6,6 @@ python -m benchmarks.parts DATA
 from __future__ import annotations
 
 import argparse
-import logging
 from pathlib import Path
 
 import numpy as np
@@ -88,14 +87,25 @@ def table(data: Path) -> str:
             for name in ROOMS
         ]
         figures = scores(tallies)
-        logging.info("%s: %s", use, [(n, scores([t])) for n, t in zip(ROOMS, tallies)])
         ids = ", ".join(str(len({*tracks[name][use]["body"][:, mot.ID]})) for name in COUNTED)
-        seen = Comparison(faces, tracks[COUNTED[0]][use]["face"], sequences[COUNTED[0]].length)
-        found = scores([seen.tally()])["recall"]
-        rows.append(
-            [use, f"{rate:g}" if rate else "all", figures["HOTA"], figures["MOTA"], ids, found]
-        )
-    return markdown.table(["Parts", "Runs a second", "HOTA", "MOTA", "Ids", "Faces (%)"], rows)
+        error = _centre_error(faces, tracks[COUNTED[0]][use]["face"])
+        runs = f"{rate:g}" if rate else "all"
+        rows.append([use, runs, figures["HOTA"], figures["MOTA"], ids, error])
+    header = ["Parts", "Runs a second", "HOTA", "MOTA", "Ids", "Face error (px)"]
+    return markdown.table(header, rows)
+
+
+def _centre_error(truth: np.ndarray, tracked: np.ndarray) -> float:
+    """The median distance to the nearest tracked centre. The labels' sizes are those of heads."""
+    true, found = (
+        rows[:, mot.LEFT : mot.LEFT + 2] + rows[:, mot.LEFT + 2 : mot.HEIGHT + 1] / 2
+        for rows in (truth, tracked)
+    )
+    nearest = [
+        np.linalg.norm(found[tracked[:, mot.FRAME] == frame] - centre, axis=1).min(initial=np.inf)
+        for frame, centre in zip(truth[:, mot.FRAME], true)
+    ]
+    return float(np.median(nearest))
 
 
 def _refuse(text: str) -> None:

@@ -49,7 +49,8 @@ class Decoder:
             try:
                 self._container = av.open(source, "r", **more)
             except UnicodeDecodeError:  # a title in a legacy code page, before PyAV 19
-                self._container = av.open(source, "r", **more | {"metadata_errors": "replace"})
+                more["metadata_errors"] = "replace"
+                self._container = av.open(source, "r", **more)
         except (av.FFmpegError, OSError) as error:
             raise Unreadable(_cause(error)) from None
         container, is_cover = self._container, av.stream.Disposition.attached_pic

@@ -23,7 +23,8 @@ def finder(network: Network, part: str, zoom: float, warn: Callable[[str], objec
     path, task = network.path, network.metadata.get("task", "detect")
     if task not in _TASKS:
         raise UserError(f"{path} was exported for the task {task:.40}, and not to detect")
-    if "rtdetr" in network.metadata.get("description", "").lower().replace("-", ""):
+    kind = network.metadata.get("head") or network.metadata.get("description", "")
+    if "rtdetr" in kind.lower().replace("-", ""):
         raise UserError(f"{path} is an RT-DETR; of Ultralytics' exports only YOLO can be read")
     names = _literal(network, "names")
     names = dict(enumerate(names)) if isinstance(names, list) else names
@@ -61,6 +62,8 @@ def _decoder(
     has_anchors = rows == _ANCHORS * boxes.cell_count(network.size) > 0 or (
         count and columns == 5 + count != _SUPPRESSED_COLUMNS
     )
+    if count and rows == 4 + count and not says_nms:
+        return _plain
     if says_nms and columns >= _SUPPRESSED_COLUMNS and rows != 4 + count:
         return _suppressed
     if has_anchors and columns >= 5 + max(count, 1):
