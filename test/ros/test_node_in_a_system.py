@@ -1,5 +1,6 @@
 """The node among the tools around it: a replay's clock, rviz's companion, Nav2's manager."""
 
+import itertools
 import re
 from pathlib import Path
 
@@ -50,13 +51,14 @@ def test_rviz_gets_a_frame_and_is_told_why_it_sees_nobody():
         rig.peer.advertise("camera_info", "sensor_msgs/msg/CameraInfo")
         with NodeProcess(node.get_namespace(), command=["view_node"]) as companion:
             rig.wait_for(lambda: links and texts[-2:] == [view.WAITING] * 2)
-            rig.wait_for(lambda: node.count_subscribers("tracked_persons") == 2)
             rig.peer.connect()
-            rig.track(SENT[:30])
-            rig.wait_for(lambda: texts[-1] == view.UNCALIBRATED)
+            frames = iter(stream(60, [BODY]))  # until the tracker has found its companion too
+            while texts[-1] != view.UNCALIBRATED:
+                rig.track(itertools.islice(frames, 15))
             rig.wait_for(lambda: links[-1].header.frame_id == CAMERA)
             assert links[-1].child_frame_id == f"{node.get_namespace()[1:]}/vb_tracker_view"
-            rig.track([CALIBRATION._replace(stamp=1, arrival=1), *SENT[30:]])
+            rest = list(itertools.islice(frames, 30))
+            rig.track([CALIBRATION._replace(stamp=rest[0].stamp, arrival=rest[0].arrival), *rest])
             rig.wait_for(lambda: texts[-1] == "")
             assert companion.stop() == 0
 
