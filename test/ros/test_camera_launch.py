@@ -18,15 +18,13 @@ PEOPLE = {"living-room": 2, "classroom": 4, "walk-up": 3}
 RATE = 30
 
 
-def connected(rig):
+def connected(rig, video):
     """Wait for both nodes, and return the list that fills with the detector's bodies."""
     bodies = rig.peer.collect("detections/body", DETECTIONS_TYPE)
     images = rig.peer.advertise("image", "sensor_msgs/msg/Image", qos.profile(5, reliable=False))
     rig.wait_for(lambda: images.get_subscription_count() == 2)
-    blank, stamps = (
-        np.zeros((64, 64, 3), np.uint8),
-        iter(range(SECOND, 99 * SECOND, SECOND // RATE)),
-    )
+    blank = np.zeros((*video.image_size[::-1], 3), np.uint8)
+    stamps = iter(range(SECOND, 99 * SECOND, SECOND // RATE))
 
     def answers():
         rig.peer.publish("image", BUILDER.image(BUILDER.header(next(stamps), "c"), blank))
@@ -54,14 +52,14 @@ def test_real_video_at_30_hz_gives_one_id_for_each_person(tmp_path, data_dir, mo
     """Run it with -s to see how well the nodes keep up."""
     at, sent, delays = unique_namespace(), {}, {}
     with launched(tmp_path, FILES["camera"], at, namespace=at) as rig:
-        bodies, start = connected(rig)
+        bodies, start = connected(rig, video := VideoReader(sequence_video(data_dir / name)))
         rig.peer.subscribe(
             "tracked_persons",
             "vb_tracker_ros/msg/TrackedPersonArray",
             lambda array: delays.setdefault(stamp_of(array), time.monotonic()),
         )
         began = time.monotonic()
-        for index, image in enumerate(VideoReader(sequence_video(data_dir / name))):
+        for index, image in enumerate(video):
             rig.peer.spin_until(began + index / RATE)
             sent[stamp := start + index * SECOND // RATE] = time.monotonic()
             rig.peer.publish("image", BUILDER.image(BUILDER.header(stamp, "c"), image))
@@ -81,8 +79,8 @@ def test_both_nodes_track_a_real_video(data_dir, models_dir):
         running(topics=(), connect=False) as rig,
         detector(rig.peer.node.get_namespace(), rate=0.0),
     ):
-        bodies, start = connected(rig)
-        for index, image in enumerate(list(VideoReader(sequence_video(data_dir / "walk-up")))[::2]):
+        bodies, start = connected(rig, video := VideoReader(sequence_video(data_dir / "walk-up")))
+        for index, image in enumerate(list(video)[::2]):
             stamp = start + index * SECOND // 6
             rig.peer.publish("image", BUILDER.image(BUILDER.header(stamp, "c"), image))
             rig.wait_for(lambda stamp=stamp: stamp in map(stamp_of, bodies))

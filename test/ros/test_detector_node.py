@@ -94,8 +94,8 @@ def test_a_camera_on_its_side_is_searched_upright_and_at_the_rate():
         mount = TransformStamped(header=BUILDER.header(0, "base_link"), child_frame_id="c")
         turn = mount.transform.rotation  # the image's left is up
         turn.y = turn.w = 0.5**0.5
-        peer.advertise("/tf_static", "tf2_msgs/msg/TFMessage", qos.profile(1, latched=True))
-        peer.publish("/tf_static", TFMessage(transforms=[mount]))
+        peer.advertise("tf_static", "tf2_msgs/msg/TFMessage", qos.profile(1, latched=True))
+        peer.publish("tf_static", TFMessage(transforms=[mount]))
         rolled = np.ascontiguousarray(np.rot90(drawn_face(0.5)))
         camera(peer, "image", lambda header: BUILDER.image(header, rolled))
         upright = Detector(DetectionSettings(parts=["face"]), pytest.fail).detect(rolled, 3)["face"]

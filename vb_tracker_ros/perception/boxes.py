@@ -28,6 +28,11 @@ def search_size(image: np.ndarray, height: float) -> tuple[int, int]:
     return columns * step, rows * step
 
 
+def resized(image: np.ndarray, size: Sequence[int]) -> np.ndarray:
+    """Scale to a width and height. OpenCV 4.5 takes a lone BGR pixel for something else."""
+    return cv2.resize(image.repeat(2, axis=0) if len(image) == 1 else image, tuple(size))
+
+
 def letterboxed(
     image: np.ndarray, size: tuple[int, int], fill: int, centred: bool = False
 ) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
@@ -37,7 +42,7 @@ def letterboxed(
     spare = size - inner
     start = spare // 2 * centred
     (left, top), (right, bottom) = start.tolist(), (spare - start).tolist()
-    scaled = cv2.resize(image, tuple(inner.tolist()))
+    scaled = resized(image, inner.tolist())
     padded = cv2.copyMakeBorder(
         scaled, top, bottom, left, right, cv2.BORDER_CONSTANT, value=(fill,) * 3
     )

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.perception import models
+from vb_tracker_ros.perception.boxes import resized
 from vb_tracker_ros.perception.network import Network, read_model
 
 _USUAL_SIZE = (128, 256)
@@ -58,7 +59,7 @@ class Embedder:
         return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
 
     def _run(self, crop: np.ndarray) -> np.ndarray:
-        crop = cv2.resize(np.ascontiguousarray(crop), self._size)
+        crop = resized(np.ascontiguousarray(crop), self._size)
         crop = cv2.cvtColor(crop, cv2.COLOR_GRAY2RGB if crop.ndim == 2 else cv2.COLOR_BGR2RGB)
         return self._network((crop - _MEAN) / _DEVIATION)[0]
 
