@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import cv2
@@ -20,6 +21,10 @@ _undistort = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)
 _FOCAL_LENGTHS = (0.04, 120.0)
 # Rays are kept within 87 degrees of the axis, as depth along it means nothing at 90.
 _MAX_SLOPE = 20.0
+# Images of one view differ in shape by rounding at most.
+_SHAPE_TOLERANCE = 0.02
+# No lens has its axis farther than this share of the image from the middle.
+_MAX_OFF_CENTRE = 0.15
 
 
 class BadCalibration(ValueError):
@@ -75,9 +80,81 @@ class CameraModel(NamedTuple):
             slopes = np.where(np.abs(straight) < _MAX_SLOPE, straight, slopes)
         return np.column_stack([np.clip(slopes, -_MAX_SLOPE, _MAX_SLOPE), np.ones(len(slopes))])
 
+    def pixels(self, points: np.ndarray) -> np.ndarray:
+        """Project N x 3 points. Those that the camera cannot see land outside its image."""
+        slopes = points[:, :2] / np.maximum(points[:, 2:], 1e-6)
+        pixels = slopes * self.matrix.diagonal()[:2] + self.matrix[:2, 2]
+        if self.distortion is not None:
+            # A lens model folds back beyond the corners of the view.
+            corners = self.rays(np.array([[0.0, 0.0], self.size]))[:, :2]
+            near = np.hypot(*slopes.T) < 1.1 * np.hypot(*corners.T).max()
+            if near.any():
+                project = cv2.fisheye.projectPoints if self.fisheye else cv2.projectPoints
+                lens = (np.zeros(3), np.zeros(3), self.matrix, self.distortion)
+                pixels[near] = project(points[near][None], *lens)[0].reshape(-1, 2)
+            pixels[~near] = -1.0
+        return np.where(points[:, 2:] > 0, pixels, -1.0)
+
     def homography(self, rotation: np.ndarray) -> np.ndarray:
         """Where pixels go when directions in the camera's axes turn by `rotation`."""
         return self.matrix @ rotation @ np.linalg.inv(self.matrix)
+
+    @property
+    def focal_length(self) -> float:
+        """Pixels in a radian, at the image's middle."""
+        return float(self.matrix[0, 0])
+
+
+class Panorama(NamedTuple):
+    """An equirectangular image, or a band of one about the horizon. Its middle is ahead."""
+
+    size: tuple[int, int]
+
+    @property
+    def focal_length(self) -> float:
+        """Pixels in a radian."""
+        return self.size[0] / math.tau
+
+    def rays(self, pixels: np.ndarray) -> np.ndarray:
+        """Turn N x 2 pixels into the N x 3 points that they show at a range of 1."""
+        width, height = self.size
+        bearing = (pixels[:, 0] - width / 2) / self.focal_length
+        dip = (pixels[:, 1] - height / 2) / max(self.focal_length, height / math.pi)
+        dip = dip.clip(-1.57, 1.57)
+        out = np.cos(dip)
+        return np.column_stack([out * np.sin(bearing), np.sin(dip), out * np.cos(bearing)])
+
+    def homography(self, rotation: np.ndarray) -> np.ndarray:
+        """The shift by the part of `rotation` that is about the panorama's axis."""
+        turn = math.atan2(rotation[0, 2] - rotation[2, 0], rotation[0, 0] + rotation[2, 2])
+        return np.array([[1.0, 0, turn * self.focal_length], [0, 1, 0], [0, 0, 1]])
+
+
+Camera = CameraModel | Panorama
+
+
+def same_shape(size: tuple[int, int], other: tuple[int, int]) -> bool:
+    """Whether one image can be the other at another resolution."""
+    return abs(size[0] * other[1] / (size[1] * other[0]) - 1) <= _SHAPE_TOLERANCE
+
+
+def calibration_problem(info: Any, camera: CameraModel, size: tuple[int, int]) -> str:
+    """Say why a usable `CameraInfo` does not seem to be that of images of this size."""
+    if not same_shape(camera.size, size):
+        return (
+            f"camera_info is for {camera.size[0]}x{camera.size[1]} images, but these are "
+            f"{size[0]}x{size[1]}, another aspect ratio. They are taken to be stretched; if they "
+            "are cropped or turned, positions are wrong. Calibrate at this resolution."
+        )
+    centre = camera.matrix[:2, 2]
+    is_cropped = 0 < info.roi.width < info.width or 0 < info.roi.height < info.height
+    if not is_cropped and np.abs(centre / camera.size - 0.5).max() > _MAX_OFF_CENTRE:
+        return (
+            f"camera_info puts the centre of a {camera.size[0]}x{camera.size[1]} image at "
+            f"({centre[0]:.0f}, {centre[1]:.0f}). Unless the image is cropped, its matrix is for "
+            "another resolution and positions are wrong. Calibrate at this resolution."
+        )
+    return ""
 
 
 def _lens(info: Any) -> tuple[np.ndarray | None, bool]:

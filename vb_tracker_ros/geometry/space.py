@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vb_tracker_ros.geometry.camera import BadCalibration, CameraModel
-from vb_tracker_ros.geometry.depth import depth_problem
-from vb_tracker_ros.geometry.locator import Locator, Position, Track
+from vb_tracker_ros.geometry.calibration import Calibration
+from vb_tracker_ros.geometry.camera import Camera, Panorama
+from vb_tracker_ros.geometry.depth_image import DepthCamera, depth_image
+from vb_tracker_ros.geometry.locator import Locator, Sight, Unsmooth
+from vb_tracker_ros.geometry.mounting import LINK_TIMEOUT, Mounting, mounting, smooth
+from vb_tracker_ros.geometry.position import Position, positions
 from vb_tracker_ros.geometry.settings import SpatialSettings
 from vb_tracker_ros.geometry.transforms import (
     MAX_EXTRAPOLATION,
@@ -20,16 +23,10 @@ from vb_tracker_ros.geometry.transforms import (
 from vb_tracker_ros.stamps import SECOND
 from vb_tracker_ros.tracking.person import Person
 
-# A link this far behind has stopped. Until then a frame waits for it, and the fixed frame uses it.
-_LINK_TIMEOUT = SECOND
 # Below this rate in rad/s, 2 degrees, tf shows no turn. It may simply not know of one, as when
 # the head's joints are not published, so the tracker is left to look at the image.
 _MIN_TURN_RATE = 0.035
-# REP 105: frames up to this one move smoothly, while map jumps as localisation corrects it.
-_SMOOTH_FRAME = "odom"
-_LEVEL_UP = np.array([0.0, -1.0, 0.0])
-# tf's z axis is taken for up unless that tilts the camera by more than 75 degrees.
-_MIN_UPRIGHTNESS = 0.26
+_STILL = np.eye(4)
 
 
 class View(NamedTuple):
@@ -37,33 +34,34 @@ class View(NamedTuple):
 
     stamp: int
     frame: str
-    camera: CameraModel | None
+    camera: Camera | None
+    mounting: Mounting
     poses: dict[str, np.ndarray]
-    """Its pose in each of its smoothly moving ancestors in tf, nearest first."""
+    """That of its frame in each of its smoothly moving ancestors in tf, nearest first."""
     move: np.ndarray
     """Takes points from the camera's axes at the previous frame to those at this one."""
     camera_motion: np.ndarray | None
     """That move's homography for the tracker, where tf shows a turn."""
+    roll: float | None
+    """Degrees by which to turn the image anticlockwise, if that is known."""
+    problems: dict[str, str]
 
 
 class Space:
     """Takes `camera_info` and tf. For each frame, call `view`, then the tracker, then `locate`."""
 
-    def __init__(self, settings: SpatialSettings) -> None:
-        self._settings = settings
+    def __init__(self, settings: SpatialSettings, panoramic: bool = False) -> None:
+        self._settings, self._panoramic = settings, panoramic
         self._transforms = TransformBuffer()
-        self._info: Any = None
-        self._camera: CameraModel | None = None
-        self._no_camera = "no camera_info has arrived"
-        self._depth_camera: CameraModel | None = None
+        self._colour, self._depth = Calibration(), Calibration()
         self._problems: dict[str, str] = {}
         self.camera_frame = ""
         self.reset()
 
     def reset(self) -> None:
-        """Forget the people. The calibration and the transforms stay."""
+        """Forget the people, and what they showed. The calibration and the transforms stay."""
         self._previous: View | None = None
-        self._tracks: dict[int, Track] = {}
+        self._locator = Locator()
 
     @property
     def settings(self) -> SpatialSettings:
@@ -73,41 +71,29 @@ class Space:
     @settings.setter
     def settings(self, settings: SpatialSettings) -> None:
         self._settings = settings
-        if self._info is not None:
-            self.add_camera_info(self._info)
+        self._colour.reread(settings.rectified)
+        self._depth.reread(settings.rectified and self._depth.frame == self._colour.frame)
 
     @property
     def image_size(self) -> tuple[int, int] | None:
         """The size of the calibrated image."""
-        return self._camera.size if self._camera else None
+        if self._panoramic:
+            return self._colour.stated_size
+        return self._colour.model.size if self._colour.model else None
 
     def add_camera_info(self, message: Any) -> str | None:
         """Take a `CameraInfo`, or return why not. A bad one leaves the last good one in use."""
-        self._info = message
-        try:
-            self._camera = CameraModel.from_info(message, self._settings.rectified)
-        except BadCalibration as error:
-            self._no_camera = f"camera_info is unusable ({error})"
-            return str(error)
+        reason = self._colour.add(message, self._settings.rectified)
+        if reason and not self._panoramic:  # no matrix describes a panorama
+            return reason
         self.camera_frame = message.header.frame_id
         return None
 
     def add_depth_info(self, message: Any) -> str | None:
         """Take the depth camera's `CameraInfo`, or return why not."""
-        try:
-            self._depth_camera = CameraModel.from_info(message, rectified=False)
-        except BadCalibration as error:
-            return str(error)
-        return None
-
-    def quarter_turns(self, stamp: int, camera_frame: str) -> int:
-        """The k of `np.rot90` that makes the image upright, by tf; 0 if that is not known."""
-        frame = frame_name(self.camera_frame or camera_frame)
-        poses = _smooth(self._transforms.ancestry(frame, stamp, _LINK_TIMEOUT))
-        right, down, _ = [*poses.values()][-1][2, :3]
-        if math.hypot(right, down) < _MIN_UPRIGHTNESS:
-            return 0
-        return round(math.atan2(right, -down) / (math.pi / 2)) % 4
+        is_registered = frame_name(message.header.frame_id) == self._colour.frame
+        reason = self._depth.add(message, self._settings.rectified and is_registered)
+        return None if self._panoramic else reason
 
     def add_transforms(self, message: Any, static: bool) -> str | None:
         """Take a `TFMessage`. If any of its transforms is left out, return why."""
@@ -117,66 +103,131 @@ class Space:
     def awaits_transforms(self, stamp: int) -> bool:
         """Whether tf is following the camera, but has yet to reach `stamp`."""
         frame = frame_name(self.camera_frame) or (self._previous.frame if self._previous else "")
-        newest = _smooth(self._transforms.newest(frame)).values()
-        return self._camera is not None and any(
-            last is not None and 0 < stamp - last < _LINK_TIMEOUT for last in newest
+        newest = self._transforms.newest(frame)
+        stamps = [newest[name] for name in smooth(list(newest))]
+        return (self._panoramic or self._colour.model is not None) and any(
+            last is not None and 0 < stamp - last < LINK_TIMEOUT for last in stamps
         )
 
-    def view(self, stamp: int, camera_frame: str, image_size: tuple[int, int]) -> View:
-        """Find how the camera has moved since the last frame that `locate` kept."""
+    def quarter_turns(self, stamp: int, camera_frame: str) -> int:
+        """The k of `np.rot90` that makes the image upright, by tf; 0 if that is not known."""
         frame = frame_name(self.camera_frame or camera_frame)
-        if self._camera is None:
-            return View(stamp, frame, None, {}, np.eye(4), None)
-        camera = self._camera.resized(image_size)
-        poses = _smooth(self._transforms.ancestry(frame, stamp, MAX_EXTRAPOLATION))
-        move, motion, previous = np.eye(4), None, self._previous
-        if previous and (shared := [name for name in poses if name in previous.poses]):
-            move = inverse(poses[shared[-1]]) @ previous.poses[shared[-1]]
+        return round((self._roll(mounting(self._transforms, frame, stamp)) or 0) / 90) % 4
+
+    def view(
+        self, stamp: int, camera_frame: str, image_size: tuple[int, int], is_guess: bool = False
+    ) -> View:
+        """Find how the camera is held, and has moved since the last frame that `locate` kept."""
+        frame, named = frame_name(self.camera_frame or camera_frame), frame_name(camera_frame)
+        held = mounting(self._transforms, frame, stamp)
+        camera: Camera | None
+        if self._panoramic:
+            camera, problem = None if is_guess else Panorama(image_size), ""
+        else:
+            camera, problem = self._colour.fitted(image_size)
+        if camera is None:
+            return View(stamp, frame, None, held, {}, _STILL, None, self._roll(held), {})
+        if named != frame and "optical" in named and "optical" in frame:
+            problem = (
+                f"camera_info is that of {frame!r:.80}, but the images or boxes are from "
+                f"{named!r:.80}. If that is another camera, set topics.camera_info to its own."
+            )
+        poses = self._transforms.ancestry(frame, stamp, MAX_EXTRAPOLATION)
+        poses = {name: poses[name] for name in smooth(list(poses))}
+        move, motion, previous = _STILL, None, self._previous
+        shared = [name for name in poses if name in previous.poses] if previous else []
+        if previous and shared and (poses[shared[-1]] != previous.poses[shared[-1]]).any():
+            move = inverse(poses[shared[-1]] @ held.optical)
+            move = move @ previous.poses[shared[-1]] @ held.optical
             turn = math.acos(min(max((np.trace(move[:3, :3]) - 1) / 2, -1.0), 1.0))
             if turn > _MIN_TURN_RATE * abs(stamp - previous.stamp) / SECOND:
                 motion = camera.homography(move[:3, :3])
-        return View(stamp, frame, camera, poses, move, motion)
+        problems = {"camera_info": problem, "optical frame": held.problem}
+        return View(stamp, frame, camera, held, poses, move, motion, self._roll(held), problems)
 
     def locate(
-        self, view: View, persons: list[Person], depth: np.ndarray | None = None, keep: bool = True
+        self,
+        view: View,
+        persons: list[Person],
+        depth: np.ndarray | None = None,
+        keep: bool = True,
+        depth_frame: str = "",
+        as_detected: Unsmooth = list,
     ) -> tuple[str, dict[int, Position]]:
         """Return the positions' frame, and the positions by id. Without `keep`, change nothing."""
         if view.camera is None:
             return view.frame, {}
-        problems = {}
-        if depth is not None and (problem := depth_problem(depth, view.camera.size)):
-            problems["depth"], depth = problem, None
-        frame, pose = view.frame, np.eye(4)
+        problems, image = dict(view.problems), None
+        if depth is not None:
+            source = self._depth_camera(frame_name(depth_frame), view)
+            image, problems["depth"] = depth_image(depth, source, view.camera)
+        frame, pose = view.frame, view.mounting.optical
         if fixed := frame_name(self._settings.fixed_frame):
-            found = self._transforms.lookup(fixed, view.frame, view.stamp, _LINK_TIMEOUT)
+            found = view.poses.get(fixed)
+            if found is None:
+                found = self._transforms.lookup(fixed, view.frame, view.stamp, LINK_TIMEOUT)
             if found is None:
                 problems["fixed_frame"] = self._unreachable(fixed, view)
             else:
-                frame, pose = fixed, found
-        locator = Locator(view.camera, _up(view), depth, self._settings)
+                frame, pose = fixed, found @ pose
         elapsed = max(view.stamp - self._previous.stamp, 0) / SECOND if self._previous else 0.0
-        tracks = locator.followed(self._tracks, persons, elapsed, view.move)
+        sight = Sight(view.camera, view.mounting, image, self._settings, elapsed, view.move)
         if keep:
-            self._previous, self._tracks, self._problems = view, tracks, problems
-        return frame, locator.positions(tracks, persons, pose)
+            self._locator.update(persons, sight, as_detected)
+            self._previous, self._problems = view, problems
+        heads = self._locator.heads if keep else self._locator.carried(persons, sight)
+        return frame, positions(heads, persons, pose, view.mounting.up, view.camera.focal_length)
 
     def problems(self) -> dict[str, str]:
-        """What went wrong in the last frame, and what to change."""
-        return dict(self._problems)
+        """What went wrong in the last frames, and what to change."""
+        locator, floor = (
+            self._locator,
+            self._previous.mounting.floor_frame if self._previous else "",
+        )
+        found = self._problems | locator.contradictions.problems(locator.floor, floor)
+        return {subject: text for subject, text in found.items() if text}
 
     def report(self) -> dict[str, str]:
         """Where positions and the camera's motion come from, for diagnostics."""
-        if self._camera is None:
+        if self._panoramic and self._previous is None:
+            return {"positions": "none until an image, camera_info or image_size gives the size"}
+        if self._colour.model is None and not self._panoramic:
             return {
-                "positions": f"none, as {self._no_camera}",
+                "positions": f"none, as {self._colour.absence}",
                 "camera motion": "from the image or the boxes, as tf is no use without camera_info",
             }
-        sources = {track.head.measurement.source.name.lower() for track in self._tracks.values()}
-        positions = "from " + " and ".join(sorted(sources)) if sources else "nobody to place"
+        sources = {head.measurement.source.name.lower() for head in self._locator.heads.values()}
+        placed = "from " + " and ".join(sorted(sources)) if sources else "nobody to place"
         motion = "from the image or the boxes, as tf does not have the camera's frame"
         if self._previous and len(self._previous.poses) > 1:
             motion = f"from tf against {[*self._previous.poses][-1]!r:.80} while it shows a turn"
-        return {"positions": positions, "camera motion": motion, **self._problems}
+        height = self._locator.floor.description()
+        return {
+            "positions": placed,
+            "camera motion": motion,
+            "camera height": height,
+        } | self.problems()
+
+    def _roll(self, held: Mounting) -> float | None:
+        """A panorama can only be upside down: any other turn would move its seam."""
+        if self._panoramic:
+            return 180.0 if held.up[1] > 0 else 0.0
+        return held.roll
+
+    def _depth_camera(self, frame: str, view: View) -> DepthCamera:
+        """A `camera_info` of another frame than the depth image's is not the depth camera's."""
+        frame = frame or self._depth.frame
+        model = self._depth.model if self._depth.frame in (frame, "") else None
+        if frame in (view.frame, ""):
+            return DepthCamera(frame, True, model, None)
+        pose = self._transforms.lookup(frame, view.frame, view.stamp, LINK_TIMEOUT)
+        if pose is not None:
+            pose = (
+                inverse(mounting(self._transforms, frame, view.stamp).optical)
+                @ pose
+                @ view.mounting.optical
+            )
+        return DepthCamera(frame, not view.frame, model, pose)
 
     def _unreachable(self, fixed: str, view: View) -> str:
         newest = self._transforms.newest(view.frame)
@@ -190,19 +241,3 @@ class Space:
             f"tf does not lead from {view.frame!r:.80} to {fixed!r:.80}, so positions stay in the "
             f"camera's frame: {cause}"
         )
-
-
-def _smooth(by_ancestor: dict[str, Any]) -> dict[str, Any]:
-    """Leave out the ancestors above the odometry frame."""
-    kept = {}
-    for name, value in by_ancestor.items():
-        kept[name] = value
-        if _SMOOTH_FRAME in name:
-            break
-    return kept
-
-
-def _up(view: View) -> np.ndarray:
-    """Up in the camera's axes: the z axis of its farthest ancestor, else that of a level camera."""
-    up = [*view.poses.values()][-1][2, :3]
-    return up if up @ _LEVEL_UP > _MIN_UPRIGHTNESS else _LEVEL_UP

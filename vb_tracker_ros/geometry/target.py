@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from vb_tracker_ros.geometry.locator import Position
+from vb_tracker_ros.geometry.position import Position
 from vb_tracker_ros.tracking.person import Person, State
 
 NOBODY = NEAREST = 0

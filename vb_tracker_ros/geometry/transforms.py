@@ -51,9 +51,10 @@ class _Link:
     static: bool
     stamps: list[int] = field(default_factory=list)
     samples: list[Sample] = field(default_factory=list)
+    _last: tuple[int | None, np.ndarray] | None = None  # a frame asks several times
 
     def add(self, stamp: int, sample: Sample) -> None:
-        stamps = self.stamps
+        stamps, self._last = self.stamps, None
         if self.static or (stamps and stamp < stamps[-1] - _LOOP):
             self._drop(slice(None))
         elif len(stamps) > 1 and stamp > stamps[-1] and stamps[-1] - stamps[-2] < _MIN_SPACING:
@@ -70,11 +71,15 @@ class _Link:
 
     def pose(self, stamp: int, patience: int) -> np.ndarray | None:
         """Interpolate, or reach up to `patience` beyond the samples."""
-        stamps = self.stamps
-        if self.static:
-            return _matrix(self.samples[0])
-        if not stamps[0] - patience <= stamp <= stamps[-1] + patience:
+        if not (self.static or self.stamps[0] - patience <= stamp <= self.stamps[-1] + patience):
             return None
+        key = None if self.static else stamp
+        if self._last is None or self._last[0] != key:
+            self._last = key, _matrix(self.samples[0]) if self.static else self._at(stamp)
+        return self._last[1]
+
+    def _at(self, stamp: int) -> np.ndarray:
+        stamps = self.stamps
         after = bisect.bisect_left(stamps, stamp)
         before = after - 1
         if after == len(stamps):
@@ -161,6 +166,18 @@ class TransformBuffer:
             link.parent: None if link.static else link.stamps[-1]
             for link in self._links_above(frame)
         }
+
+    def __contains__(self, frame: str) -> bool:
+        return frame in self._links
+
+    def children(self, frame: str) -> list[str]:
+        """The frames whose parent this is."""
+        return [child for child, link in self._links.items() if link.parent == frame]
+
+    def mount(self, frame: str) -> Sample | None:
+        """The newest quaternion of `frame` in its parent."""
+        link = self._links.get(frame)
+        return link.samples[-1][3:] if link else None
 
     def _links_above(self, frame: str) -> Iterator[_Link]:
         visited = {frame}  # two publishers that disagree can make a cycle

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from vb_tracker_ros.tracking.limits import MAX_BOXES
-from vb_tracker_ros.tracking.person import Person, State
+from vb_tracker_ros.tracking.person import PARTS, Person, State
 
 _SAME_PERSON = 0.1  # overlap; the boxes of a part that was only inferred are this rough
+_SAME_BOX = 0.4  # overlap of a detection with the tracker's box that took it in
 
 
 def overlaps(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -19,7 +21,8 @@ def overlaps(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:
         sides = np.minimum(a[..., 2:], b[..., 2:]) - np.maximum(a[..., :2], b[..., :2])
         shared = sides.clip(min=0).prod(axis=-1)
         areas = (a[..., 2:] - a[..., :2]).prod(axis=-1) + (b[..., 2:] - b[..., :2]).prod(axis=-1)
-        return np.nan_to_num(shared / (areas - shared), nan=0.0, posinf=0.0, neginf=0.0)
+        ratios = shared / (areas - shared)
+        return np.where(np.isfinite(ratios), ratios, 0.0)
 
 
 def present(persons: Sequence[Person]) -> list[Person]:
@@ -44,3 +47,24 @@ def brought_forward(
     moved = boxes.copy()
     moved[known, :4] += velocities[overlap.argmax(axis=1)[known]] * age
     return moved
+
+
+def as_detected(
+    persons: list[Person], boxes: Mapping[str, np.ndarray], parts: Mapping[str, str]
+) -> list[Person]:
+    """Put each detector's own box in place of the tracker's, for the parts seen in this frame.
+
+    The tracker's sizes lag behind someone who approaches, and hide where the image's edge cuts.
+    """
+    found: list[dict[str, Any]] = [{} for _ in persons]
+    for part in PARTS:
+        rows = [row for row, person in enumerate(persons) if part in person.seen]
+        given = [each[:MAX_BOXES] for name, each in boxes.items() if parts[name] == part]
+        if rows and (given := [each for each in given if len(each)]):
+            detected = np.concatenate(given)[:, :4]
+            overlap = overlaps(np.array([getattr(persons[row], part) for row in rows]), detected)
+            owners, best = overlap.argmax(axis=0).tolist(), overlap.argmax(axis=1).tolist()
+            for at, (row, box) in enumerate(zip(rows, best)):
+                if owners[box] == at and overlap[at, box] > _SAME_BOX:
+                    found[row][part] = tuple(detected[box].tolist())
+    return [person._replace(**own) if own else person for person, own in zip(persons, found)]

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import functools
 from collections.abc import Mapping
 
 import numpy as np
 
-from vb_tracker_ros.geometry.space import Space
+from vb_tracker_ros.geometry.space import Space, View
 from vb_tracker_ros.geometry.target import Target
+from vb_tracker_ros.geometry.upright import Upright
 from vb_tracker_ros.ingest.boxes import to_pixels
 from vb_tracker_ros.ingest.warnings import Warnings
-from vb_tracker_ros.pipeline.box_repair import brought_forward
+from vb_tracker_ros.pipeline.box_repair import as_detected, brought_forward
 from vb_tracker_ros.pipeline.config import Config
 from vb_tracker_ros.pipeline.image_size import ImageSize
 from vb_tracker_ros.pipeline.result import Result
@@ -30,7 +32,9 @@ class FrameTracker:
             detectors={name: each.model for name, each in config.detectors.items()},
             settings=config.tracker,
         )
-        self.space = Space(config.spatial)
+        self.space = Space(config.spatial, config.tracker.panoramic)
+        self._upright = Upright(self._image_size.size)
+        self._parts = {name: each.model.part for name, each in config.detectors.items()}
         self.target = Target()
         self.last = Result(stamp=0, label=config.pipeline.overlay_label)
         """The newest result, without its image."""
@@ -72,6 +76,7 @@ class FrameTracker:
         """Track a frame. `ages` says by how much the boxes of some detectors are older than it."""
         before = self._tracked or Result(stamp=stamp, origin=stamp)
         size = self._resize(image, boxes, before)
+        is_guess = self._image_size.is_guess
         pixels = {}
         for name, each in boxes.items():
             detector = self._config.detectors[name]
@@ -81,14 +86,18 @@ class FrameTracker:
                 part = detector.model.part
                 pixels[name] = brought_forward(pixels[name], part, before.persons, behind, age)
         self._heard.update(boxes)
-        view = self.space.view(stamp, camera_frame or self.last.camera_frame, size)
+        view = self.space.view(stamp, camera_frame or self.last.camera_frame, size, is_guess)
+        motion = self._turn(view)
+        upright = self._upright
         persons = self.tracker.update(
             (stamp - before.origin) / SECOND,
-            pixels,
-            image if self._config.pipeline.use_images else None,
-            camera_motion=view.camera_motion,
+            {name: upright.boxes(each, self._parts[name]) for name, each in pixels.items()},
+            upright.image(image if self._config.pipeline.use_images else None),
+            camera_motion=motion,
         )
-        frame_id, positions = self.space.locate(view, persons, depth)
+        persons = upright.back(persons)
+        detected = functools.partial(as_detected, boxes=pixels, parts=self._parts)
+        frame_id, positions = self.space.locate(view, persons, depth, True, depth_frame, detected)
         self.last = self._tracked = Result(
             stamp=stamp,
             persons=persons,
@@ -96,7 +105,7 @@ class FrameTracker:
             frame_id=frame_id,
             camera_frame=view.frame,
             image_size=size,
-            size_is_guess=self._image_size.is_guess,
+            size_is_guess=is_guess,
             boxes=pixels,
             detectors=tuple(name for name in self._config.detectors if name in self._heard),
             target_id=self.target.id,
@@ -115,8 +124,8 @@ class FrameTracker:
         if self._tracked and before.persons:
             self._aged = self._aged or copy.deepcopy(self.tracker)
             stamp = max(stamp, before.stamp + 1)
-            persons = self._aged.update((stamp - before.origin) / SECOND, {})
-        view = self.space.view(stamp, before.camera_frame, before.image_size)
+            persons = self._upright.back(self._aged.update((stamp - before.origin) / SECOND, {}))
+        view = self.space.view(stamp, before.camera_frame, before.image_size, before.size_is_guess)
         frame_id, positions = self.space.locate(view, persons, keep=False)
         states = [[(each.id, each.state) for each in some] for some in (before.persons, persons)]
         self.last = dataclasses.replace(
@@ -139,5 +148,14 @@ class FrameTracker:
         sizing.calibrated = self.space.image_size
         rescale = sizing.update(self._config, image, boxes, before.persons)
         if sizing.size != old:
-            self.tracker.configure(image_size=sizing.size, rescale=rescale)
+            self._upright = Upright(sizing.size, self._upright.degrees)
+            self.tracker.configure(image_size=self._upright.size, rescale=rescale)
         return sizing.size
+
+    def _turn(self, view: View) -> np.ndarray | None:
+        """Keep the tracker's image upright, and return the camera's motion in it."""
+        before = self._upright
+        self._upright = before.following(view.roll)
+        if self._upright.size != before.size:
+            self.tracker.configure(image_size=self._upright.size, rescale=False)
+        return self._upright.motion(view.camera_motion, before)

@@ -18,6 +18,7 @@ Size = tuple[int, int]
 # Common cameras. A box beyond the last is taken to be wrong, not to come from a larger one.
 _GUESSES = ((640, 480), (800, 600), (1280, 720), (1920, 1080), (2560, 1440), (4096, 2304))
 _OVERHANG = 0.25  # of a box may lie outside the image before the guess is too small
+_PERSISTENT = 10
 _TIE = 1e-6  # boxes that are mapped to the image fit both sizes equally
 
 
@@ -30,6 +31,7 @@ class ImageSize:
         self.calibrated: Size | None = None  # from camera_info
         self._seen: Size | None = None
         self._is_seen = False  # whether `size` is that of an image
+        self._beyond = 0  # frames in a row with a box whose middle is outside the image
         self._warnings = warnings
 
     def update(
@@ -46,6 +48,8 @@ class ImageSize:
         is_given = bool(width and height)
         offered = (width, height) if is_given else self._seen or self.calibrated
         size = offered or self._guess(boxes)
+        if offered and not is_given and not self._seen:
+            self._check_calibrated(offered, boxes)
         scaled = False
         if size != self.size:
             scaled = self._boxes_follow(size, config, boxes, present(persons))
@@ -60,6 +64,20 @@ class ImageSize:
         self.size, self.is_guess = size, offered is None
         self._is_seen = self._seen is not None and not is_given
         return scaled
+
+    def _check_calibrated(self, size: Size, boxes: Mapping[str, np.ndarray]) -> None:
+        """With no image, only the boxes can show that camera_info is of a smaller one."""
+        rows = [row for each in boxes.values() for row in each[:MAX_BOXES].tolist()]
+        if rows:
+            width, height = size
+            beyond = any(x1 + x2 > 2 * width or y1 + y2 > 2 * height for x1, y1, x2, y2, _ in rows)
+            self._beyond = self._beyond + 1 if beyond else 0
+        if self._beyond >= _PERSISTENT:
+            text = (
+                f"Boxes lie outside the {size[0]}x{size[1]} image of camera_info. If the detector "
+                "works at another resolution, positions are wrong: set image_size to it."
+            )
+            self._warnings.warn(None, "beyond camera_info", text)
 
     def _guess(self, boxes: Mapping[str, np.ndarray]) -> Size:
         size = self.size

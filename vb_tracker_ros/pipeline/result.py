@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from vb_tracker_ros.geometry.locator import Position
+from vb_tracker_ros.geometry.position import Position
 from vb_tracker_ros.stamps import nanoseconds
 from vb_tracker_ros.tracking.person import Person
 
