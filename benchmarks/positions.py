@@ -113,7 +113,7 @@ def classroom(data: Path, boxes: Sequence[Boxes], view: Path | None = None) -> l
     return rows
 
 
-def detected(video: Path) -> list[Boxes]:
+def detected(video: Path) -> Sequence[Boxes]:
     """The boxes of the built-in networks."""
     detector, capture, boxes = (
         Detector(DetectionSettings(), print),

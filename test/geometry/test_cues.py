@@ -78,10 +78,13 @@ def test_a_tf_that_is_two_degrees_off_is_no_harm(slope):
     assert not robot.said
 
 
-def test_without_tf_adults_show_the_floor_that_places_a_child():
-    people = body(3.5, 0.0, 1.15), body(3.5, -1.2, 1.75), body(5, 1.8, 1.65), body(8, -1.2)
-    robot = Robot(Mount(1.3, pitch=5), links=[], fixed_frame="").watch(*people, frames=40)
-    assert robot.outcome(people[0]).error < 0.15
+def test_without_tf_someone_who_walks_shows_the_cameras_height_and_tilt():
+    robot = Robot(Mount(2.2, pitch=20), links=[], fixed_frame="")
+    for ahead in np.arange(3.2, 9, 0.1):
+        robot.watch(walker := body(ahead, 0.3), frames=1)
+    assert robot.outcome(walker).error < 0.06
+    height = float(robot.space.report()["camera height"].split("; ")[1].split()[0])
+    assert height == pytest.approx(2.2, abs=0.3)
 
 
 def test_the_speed_of_a_camera_that_tf_does_not_know_leaves_little_lag():

@@ -29,7 +29,7 @@ def test_the_tracker_and_the_detectors_get_the_head_above_the_feet(roll, monkeyp
     mount, image = Mount(roll=roll), np.zeros((240, 320), np.uint8)
     x1, y1, x2, y2 = (mount.box(PERSON[:1]) / 2).astype(int)
     image[y1:y2, x1:x2] = 255
-    robot, given = Robot(mount), []
+    robot, given = Robot(mount, image_size=[640, 480]), []
     monkeypatch.setattr(robot.frames.tracker, "update", lambda *a, **k: given.extend(a) or [])
     assert robot.watch(PERSON, frames=1, image=image).result.image is image
     left, top, right, bottom, _ = given[1]["body"][0]

@@ -58,6 +58,6 @@ class Contradictions:
                 f"People do not stand on tf's floor: it has the camera {floor.stated:.2f} m above "
                 f"{floor_frame!r:.80}, but their feet seem {drop:.2f} m below the camera. Unless "
                 "they are children or on a stage, correct the camera's height and pitch in tf, or "
-                "publish base_footprint on the floor."
+                "publish base_footprint on the floor. Else check the focal length and depth's unit."
             )
         return problems

@@ -1,6 +1,6 @@
 """One range from a person's sizes and the floor, whatever their age and posture.
 
-Each column of `postures.Table` is a hypothesis. Under it, the sizes give a Gaussian over the
+Each column of `postures.PostureTable` is a hypothesis. Under it, the sizes give a Gaussian over the
 logarithm of the range, and the floor a Kalman update of its inverse. Each is also tried off the
 floor, and both with the person's own sizes and with anyone's. The hypotheses are weighed by how
 well their cues agree, and the spread between them is part of the uncertainty.
@@ -17,7 +17,7 @@ import numpy as np
 from vb_tracker_ros.geometry.floor import Plane
 from vb_tracker_ros.geometry.outline import Outline, Shown
 from vb_tracker_ros.geometry.own_sizes import OwnSizes
-from vb_tracker_ros.geometry.postures import BOTTOM, HEAD_RADIUS, NO_RAY, Table
+from vb_tracker_ros.geometry.postures import BOTTOM, HEAD_RADIUS, NO_RAY, PostureTable
 
 _UNMEASURED = 1e4  # the variance of a size that is missing
 _LENGTH_DOUBTS = {Shown.NO_BODY: _UNMEASURED, Shown.FROM_ABOVE: 0.02}
@@ -47,7 +47,7 @@ class Hypotheses:
 
     def __init__(
         self,
-        table: Table,
+        table: PostureTable,
         outlines: Sequence[Outline],
         own: Sequence[OwnSizes],
         planes: Sequence[Plane],
@@ -71,9 +71,11 @@ class Hypotheses:
         weight /= weight.sum(axis=1, keepdims=True) + 1e-300
         weight[count:] *= _MISLEARNED
         stature = np.exp(sizes[0])
-        mean, variance, fit = self._by_size(numbers[:9], sizes, variances, stature)
+        mean, variance, fit, farthest = self._by_size(numbers[:9], sizes, variances, stature)
         means, variances, fits = self._by_floor(numbers[9:], mean, variance, stature, variances[0])
-        weights = fits * (weight * fit) + 1e-100 * weight
+        excess = np.maximum(means - farthest, 0.0)
+        fits *= np.exp(excess * excess * -0.5 / (variances + _SLACK**2))
+        means, weights = means - excess, fits * (weight * fit) + 1e-100 * weight
         every = np.array((means, variances, weights, (stature, stature))).reshape(4, 4, count, -1)
         flat = every.swapaxes(1, 2).reshape(4, count, -1)
         self._means, self._variances, self._weights, self._statures = flat
@@ -113,8 +115,8 @@ class Hypotheses:
 
     def _by_size(
         self, numbers: np.ndarray, sizes: np.ndarray, variances: np.ndarray, stature: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The mean and variance of the logarithm of the range, and how well the sizes agree."""
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The log range's mean and variance, how well the sizes agree, and its upper limit."""
         table, lies = self._table, self._table.lies > 0
         log_length, log_span, log_width, log_face, steepness, sine, *doubts = numbers
         extra = table.reach * np.where(lies, sine, steepness)
@@ -135,7 +137,7 @@ class Hypotheses:
         fit = np.sqrt(precisions.prod(axis=0) * variance) * np.exp(-0.5 * misfit)
         # Whatever hides part of a body makes it look farther away, never nearer.
         farthest = np.log(stature + extra) + (_SLACK - log_length + 2 * np.sqrt(doubts[0]))
-        return np.where(lies, mean, np.minimum(mean, farthest)), variance, fit
+        return mean, variance, fit, farthest + _UNMEASURED * table.lies
 
     def _by_floor(
         self,

@@ -39,7 +39,7 @@ _LEEWAY, _CROWD, _SIZES = (0.04, 0.1, 0.03), 3, (0.56, 1.22)
 _MAX_PEOPLE, _MAX_PLACES = 12, 8
 _PLACE = 0.12  # the step of the logarithm of the range at which someone stands somewhere else
 _MEMORY = 120.0  # seconds
-# Seconds between looks at anyone, at one person who has moved, and at one who has not.
+# Seconds between looks at anyone, at one who has moved or has new company, and at one who has not.
 _EVERY, _ELSEWHERE, _AGAIN = 0.09, 0.45, 3.0
 _SLIM = 2.2  # a box with fewer widths to its length may not be of someone standing
 
@@ -82,7 +82,7 @@ class Floor:
         self._moments = [each.reshape(len(exact), -1) for each in (SHARED @ exact, exact)]
         self._witnesses: dict[int, _Witness] = {}
         self._without: dict[int, Plane] = {}
-        self._looked = -math.inf
+        self._looked = self._joined = -math.inf
         self.belief, self.wrong = self._summary(np.ones(exact[0].shape))
         """The plane, whose slope is the tilt; and the probability that tf is far off."""
 
@@ -134,7 +134,11 @@ class Floor:
         if time - self._looked < _EVERY or not _stands(outline, adult, metres):
             return
         place, old = round(math.log(outline.length) / _PLACE), self._witnesses.get(id)
-        if old and time - old.time < (_AGAIN if place in old.places else _ELSEWHERE):
+        if old is None:
+            self._joined = time
+        elif time - old.time < (
+            _AGAIN if place in old.places and old.time >= self._joined else _ELSEWHERE
+        ):
             return
         self._looked, by_depth = time, metres is not None
         old = self._witnesses.pop(id, None)

@@ -78,8 +78,8 @@ def likelihoods(
     drop = (drops * weights).sum(axis=0) / weights.sum(axis=0)
     typical = variances.mean(axis=0)
     strays = ((drops - drop) ** 2 * weights / 4).clip(max=1e3)
-    of_tilt = np.exp(-1.5 * np.log1p(strays).sum(axis=0))
-    of_tilt = of_tilt / of_tilt.max() + 1e-3
+    of_tilt = np.exp(-2.5 * np.log1p(strays).sum(axis=0))
+    of_tilt = of_tilt / of_tilt.max() + 1e-5
     gap = drop - HEIGHTS
     if by_depth:
         return _bell(gap, typical + (0.02 * HEIGHTS) ** 2) + 1e-3, of_tilt

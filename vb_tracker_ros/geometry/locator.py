@@ -30,6 +30,7 @@ from vb_tracker_ros.tracking.person import Person, State
 _ANY_SIZE, _SMALLER, _LATELY, _FOLLOWED = 0.35, 1.4, 1.5, 0.08
 # Someone expected at less than this share of a person's range is in front of them.
 _IN_FRONT = 0.9
+_GIANT = 3.0  # metres: no box of a person is this long, however loose
 _SURE = 0.8  # the probability of a posture from which sizes are learned
 _MAX_REMEMBERED = 1000  # people whose sizes are kept
 
@@ -84,7 +85,10 @@ class Locator:
             self._measured = self._time if is_due else self._measured
             if not self.floor.suits(sight.mounting.height, sight.mounting.is_on_floor):
                 self.floor = Floor(sight.mounting.height, sight.mounting.is_on_floor)
+            was_wrong = self.floor.wrong > 0.5
             directions = self._measure(as_detected(seen), sight)
+            if was_wrong != (self.floor.wrong > 0.5):
+                self._sizes.clear()  # they were measured against another floor
             self._offsets.update(zip((p.id for p in seen), directions - _faces(seen, sight.camera)))
         done = {person.id for person in seen}
         self._followed(heads, [person for person in persons if person.id not in done], sight)
@@ -146,7 +150,7 @@ class Locator:
                 self._crowd.note_shape(id, outline, estimate)
                 self._learn_sizes(id, outline, estimate, by_depth, standing[row])
                 self.contradictions.note_posture(outline, estimate, planes[row], self.heads[id])
-            if "body" in person.seen:
+            if "body" in person.seen and (not by_depth or estimate.stands > 0.5):
                 self.floor.learn(id, outline, self._time, sight.settings.body_height, by_depth)
         return directions
 
@@ -178,9 +182,16 @@ class Locator:
             head = (scale * x, scale * y, scale * z)
             sought = depth.Sought(person, outline, head, spread, nearer, estimate.lies > 0.5)
             reading = depth.read(sought, sight.depth, sight.camera, level, in_front)
+            metres = (reading.person or 0.0) * scale * estimate.range
+            if (
+                outline.shown != Shown.FROM_ABOVE
+                and not sought.lies
+                and metres * outline.length > _GIANT
+            ):
+                metres, reading = 0.0, reading._replace(person=None)
             self.contradictions.note_depth(reading)
-            ranges.append(reading.person and reading.person * scale * estimate.range)
-            if reading.person:
+            ranges.append(metres or None)
+            if metres:
                 self._depth_times[person.id] = self._time
         return ranges
 
@@ -193,7 +204,7 @@ class Locator:
         anyone: tuple[float, float, float],
     ) -> None:
         """Learn from ranges that owe nothing to what was learned before."""
-        stands = estimate.stands > (0.5 if by_depth else _SURE) and outline.shown == Shown.ALL
+        stands = estimate.stands > 0.5 and outline.shown == Shown.ALL
         if by_depth:
             metres, variance = by_depth, DEPTH_BIAS**2
             of_stature = variance

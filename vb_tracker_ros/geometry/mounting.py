@@ -122,7 +122,7 @@ def _is_housing(transforms: TransformBuffer, frame: str, up: np.ndarray | None) 
     if up is None:
         return False
     if frame.endswith("_link"):
-        return bool(up[1] > -0.5 and up[2] > -0.5)
+        return bool(up[1] > -0.5 and up[2] > 0.3)
     return bool(up[2] > 0.7)
 
 

@@ -27,6 +27,7 @@ from vb_tracker_ros.geometry.camera import Camera
 from vb_tracker_ros.tracking.person import Person
 
 _UPPER_BODY_WIDTH = 0.87  # of the body's
+_SHOULDER_DROP = 0.6  # widths from the top of the head down to where a body is widest
 _HAIR = 0.3  # face heights from a face's box to the top of the head
 # A side within this share of the box's size from the image's edge may have been cut there. One
 # that is farther out comes from a detector that guesses the whole body.
@@ -103,7 +104,7 @@ def outlines(persons: Sequence[Person], camera: Camera, level: np.ndarray) -> li
             points += (x, y, x1, y, x2, y, x, y1, x, y2)
     rays = camera.rays(np.array(points).reshape(-1, 2)) @ level.T
     found = [
-        _outline(person, part, *each, camera.size)
+        _outline(person, part, each[0], each[1], camera.size)
         for person, part, each in zip(persons, parts, rays.reshape(-1, 2, 5, 3).tolist())
     ]
     bodies = [(*p.body, each) for p, each in zip(persons, found) if "body" in p.seen]
@@ -142,10 +143,11 @@ def _outline(
         tall, broad, width_doubt = capsule(wide, high, abs(ux), abs(uy))
     a, b = ux * tall / wide, uy * tall / high
     top, bottom, centre = ray_at(rays, a, b), ray_at(rays, -a, -b), unit(rays[0])
-    # The width is read at the shoulders, which are about as far away as the head.
+    # The width is read at the shoulders, and brought to the range of the head.
     across, down = -uy * broad / wide, ux * broad / high
     left, right = (ray_at(rays, 0.6 * a + s * across, 0.6 * b + s * down) for s in (-1, 1))
     width = max(math.dist(left, right), _TINY)
+    width *= min(max(1 - _SHOULDER_DROP * top[2] * width, 0.7), 1.5)
 
     shown, is_cut_aside = _shown(person, part, (ux, uy), tall, size)
     width_doubt = _CUT_ASIDE if is_cut_aside else width_doubt

@@ -71,7 +71,7 @@ _HEAD_GROWTH = 0.4  # a head grows with this power of stature
 _WIDTH_SPREAD, _FACE_SPREAD, _FACE_NOISE = 0.13, 0.11, 0.06
 
 
-class Table(NamedTuple):
+class PostureTable(NamedTuple):
     """A column for each posture at each age. Sizes are stature, width and face, as logarithms."""
 
     sizes: np.ndarray
@@ -91,7 +91,7 @@ class Table(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4)
-def table(settings: SpatialSettings) -> Table:
+def table(settings: SpatialSettings) -> PostureTable:
     """Lay the postures out as arrays."""
     adult = settings.body_height
     ages = [(1 - sum(share for share, _, _ in _CHILDREN), adult, ADULT_SPREAD), *_CHILDREN]
@@ -102,7 +102,7 @@ def table(settings: SpatialSettings) -> Table:
     same, lies, stands = np.ones_like(share), 1.0 * (ray == CENTRE), (ray == BOTTOM) & (length == 1)
     anyone, everyone, on_floor = (0, 1, 0, 1), (1, 1, 1, 1), (0, 1, 0, 0)
     groups = ((anyone, stands), (anyone, same), (everyone, lies), (on_floor, stands))
-    return Table(
+    return PostureTable(
         sizes=np.log([stature, SLIMNESS * stature, face])[:, None],
         size_variances=np.square([spread, _WIDTH_SPREAD * same, _FACE_SPREAD * same])[:, None],
         noise=np.square([of_length, of_width, _FACE_NOISE * same])[:, None],
