@@ -14,6 +14,7 @@ from vb_tracker_ros.cli.main import main
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.folder import open_folder
 from vb_tracker_ros.io.video import sequence_images
+from vb_tracker_ros.output import overlay
 from vb_tracker_ros.perception.detector import Detector
 
 OWN = "--body-model red.onnx --face-model none"
@@ -37,6 +38,13 @@ def test_rows_come_for_every_frame_at_any_rate(pictures, succeeds, monkeypatch, 
     assert "1 person in 60 frames" in said and "taking 30 frames a second" in said
     frames = mot.read_rows(Path("r.txt"))[:, mot.FRAME].tolist()
     assert len(calls) == runs and frames == list(range(int(frames[0]), 61)) and frames[0] < 20
+
+
+def test_the_detectors_boxes_do_not_flicker_in_the_video(pictures, succeeds, monkeypatch):
+    counts, draw = [], overlay.draw
+    monkeypatch.setattr(overlay, "draw", lambda each: counts.append(len(each.boxes)) or draw(each))
+    succeeds(f"track pictures -o r.txt --video v.avi {OWN}")
+    assert counts == [1] * 60
 
 
 def test_a_line_gives_a_plain_folder_its_rate(pictures, succeeds):

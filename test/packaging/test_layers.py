@@ -35,8 +35,8 @@ ROSDEP_KEYS = {
     "yaml": "python3-yaml",
 }
 OPTIONAL_ON_ROBOTS = {"hri_msgs", "yolo_msgs"}
-FOR_NETWORKS = {"onnx", "onnxruntime", "pooch"}
-FROM_PIP = {*ROSDEP_KEYS, *FOR_NETWORKS, "av", "rosbags", "tqdm", "lz4", "backports", "compression"}
+FOR_NETWORKS = {"onnx", "onnxruntime", "pooch", "tqdm"}
+FROM_PIP = {*ROSDEP_KEYS, *FOR_NETWORKS, "av", "rosbags", "lz4", "backports", "compression"}
 FROM_EXTRA = {"trackeval", "matplotlib", "cma"}
 FROM_HUB_EXTRA = {"torch", "transformers", "huggingface_hub"}
 MODULES = {".".join(f.relative_to(ROOT).with_suffix("").parts): f for f in PACKAGE.rglob("*.py")}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import dataclasses
 import itertools
 import os
 from collections.abc import Callable, Iterator
@@ -22,11 +23,13 @@ from vb_tracker_ros.output import overlay
 from vb_tracker_ros.output.builder import Builder
 from vb_tracker_ros.output.topics import OUTPUTS, OVERLAY, messages
 from vb_tracker_ros.pipeline.result import Result
+from vb_tracker_ros.stamps import SECOND
 from vb_tracker_ros.tracking.person import State
 
 Write = Callable[[Step], None]
 
 _RATE_FRAMES = 12  # the video's frame rate is that of its first frames
+_BOXES_STAY = SECOND // 4
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 # Raw overlay images would add a megabyte a frame; --video keeps them compactly.
 _BAG_TOPICS = [topic for topic in OUTPUTS if topic != OVERLAY]
@@ -41,13 +44,14 @@ def open_outputs(args: argparse.Namespace, feed: Feed) -> Iterator[list[Write]]:
     with contextlib.ExitStack() as drafts, contextlib.ExitStack() as writers:
         chosen = []
         if args.show:
-            chosen.append(showing(feed))
+            chosen.append(_without_flicker(showing(feed)))
         if args.output:
             as_rows = args.output.suffix.lower() == ".txt"
             draft = drafts.enter_context(staged(args.output, replace=as_rows, inputs=inputs))
             chosen.append(_rows(draft, args.box) if as_rows else _bag(draft, feed.namespace))
         if args.video:
-            chosen.append(_video(drafts.enter_context(staged(args.video, inputs=inputs))))
+            draft = drafts.enter_context(staged(args.video, inputs=inputs))
+            chosen.append(_without_flicker(_video(draft)))
         if args.timeline:
             draft = drafts.enter_context(staged(args.timeline, inputs=inputs))
             chosen.append(_timeline(draft, feed.name))
@@ -96,6 +100,23 @@ def _bag(path: Path, namespace: str) -> Iterator[Write]:
 
     builder = Builder(message_class)
     with new_bag(path) as bag:
+        yield write
+
+
+@contextlib.contextmanager
+def _without_flicker(picture: contextlib.AbstractContextManager[Write]) -> Iterator[Write]:
+    """Keep the detectors' thin boxes in the picture from one of their runs to the next."""
+    last: Step | None = None
+
+    def write(step: Step) -> None:
+        nonlocal last
+        if step.result.boxes:
+            last = step
+        elif last and step.result.reported and step.time - last.time < _BOXES_STAY:
+            step = step._replace(result=dataclasses.replace(step.result, boxes=last.result.boxes))
+        draw(step)
+
+    with picture as draw:
         yield write
 
 
