@@ -22,17 +22,17 @@ def write(path, nodes, constants, shape, metadata=(), kind=TensorProto.FLOAT):
     return str(path)
 
 
-def ultralytics(path, form="plain", batch=1, side=320, half=False, **metadata):
+def ultralytics(path, form="plain", batch=1, side=320, half=False, score=0.6, **metadata):
     """Scores are multiplied by the brightest value of the input's first channel."""
     centred = [*(BOX[:2] + BOX[2:]) / 2, *BOX[2:] - BOX[:2]]
     if form == "nms":
         fixed, scored = np.zeros((2, 300, 6), np.float32)
-        fixed[:2, :4], fixed[:2, 5], scored[:2, 4] = [BOX, BOX + 90], [1, 2], 0.6
+        fixed[:2, :4], fixed[:2, 5], scored[:2, 4] = [BOX, BOX + 90], [1, 2], score
     else:
         first = 5 if form == "anchored" else 4
         fixed, scored = np.zeros((2, 6300 if first == 5 else 2100, first + 3), np.float32)
         fixed[:3, :4], fixed[:3, 4:first] = np.add(centred, [[0], [2], [90]]), 1
-        scored[[0, 1, 2], first + np.array([1, 1, 2])] = 0.6, 0.5, 0.6  # a twin, and a chair
+        scored[[0, 1, 2], first + np.array([1, 1, 2])] = score, 0.5, score  # a twin, and a chair
         fixed, scored = (fixed, scored) if form == "anchored" else (fixed.T, scored.T)
     nodes = [
         helper.make_node("Cast", ["images"], ["floats"], to=TensorProto.FLOAT),

@@ -22,7 +22,7 @@ OWN = "--body-model red.onnx --face-model none"
 
 @pytest.fixture
 def pictures(here):
-    onnx_files.ultralytics("red.onnx")
+    onnx_files.ultralytics("red.onnx", score=0.95)
     Path("pictures").mkdir()
     for number in range(60):
         cv2.imwrite(f"pictures/shot {number}.jpg", RED)

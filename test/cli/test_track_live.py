@@ -22,7 +22,7 @@ OWN = "--body-model red.onnx --face-model none"
 
 @pytest.fixture(autouse=True)
 def model(here):
-    onnx_files.ultralytics("red.onnx")
+    onnx_files.ultralytics("red.onnx", score=0.95)
 
 
 def wait_for(condition):

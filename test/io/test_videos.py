@@ -33,6 +33,13 @@ def film(path, times, codec="mpeg4", rate=1000, images=None):
     return path
 
 
+def tagged(path, matrix):
+    data, (a, b, c, d) = bytearray(path.read_bytes()), (each << 16 for each in matrix)
+    struct.pack_into(">9i", data, data.rindex(b"tkhd") + 44, a, b, 0, c, d, 0, 0, 0, 1 << 30)
+    path.write_bytes(data)
+    return path
+
+
 def milliseconds(path):
     stamps = np.array([stamp for stamp, _ in VideoReader(path).stamped()])
     assert stamps[0] > 0
@@ -68,13 +75,15 @@ def test_time_goes_on_where_two_recordings_were_joined(tmp_path):
     ],
 )
 def test_frames_are_turned_and_mirrored_as_a_player_would(tmp_path, matrix, shown):
-    data = bytearray((path := film(tmp_path / "a.mp4", range(3), rate=25)).read_bytes())
-    a, b, c, d = (each << 16 for each in matrix)
-    struct.pack_into(">9i", data, data.rindex(b"tkhd") + 44, a, b, 0, c, d, 0, 0, 0, 1 << 30)
-    path.write_bytes(data)
-    video = VideoReader(path)
+    video = VideoReader(tagged(film(tmp_path / "a.mp4", range(3), rate=25), matrix))
     assert video.image_size == shown.shape[1::-1]
     assert [np.array_equal(image > 128, shown > 128) for image in video] == [True] * 3
+
+
+def test_opencv_turns_frames_too(tmp_path, monkeypatch):
+    monkeypatch.setattr(ffmpeg, "is_installed", lambda: False)
+    video = VideoReader(tagged(film(tmp_path / "a.mp4", range(3), rate=25), (-1, 0, 0, -1)))
+    assert np.array_equal(next(iter(video)) > 128, np.rot90(CORNER, 2) > 128)
 
 
 def test_damage_in_the_middle_costs_only_those_frames(tmp_path, caplog):
