@@ -210,8 +210,8 @@ class Locator:
             of_stature = variance
         elif stands:
             # It rests on the floor and on the usual stature, which the next frame uses again.
-            metres, variance = math.exp(anyone[0]), anyone[1]
-            of_stature = 2 * variance
+            metres, variance = math.exp(anyone[0]), anyone[1] / estimate.stands**2
+            of_stature = 3 * variance
         else:
             return
         stature = width = 0.0

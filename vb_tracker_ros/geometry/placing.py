@@ -17,7 +17,7 @@ _DEPTH_NOISE, DEPTH_BIAS, _DEPTH_GROWTH = 0.015, 0.02, 0.003
 # In metres: which spot of the head is read changes; and the head's centre is behind that spot.
 _HEAD_RELIEF, _SKIN = 0.02, 0.06
 # Without depth: the least noise, the share of the spread that is noise, and the least bias.
-_BOX_NOISE, _NOISY_SHARE, _BOX_BIAS = 0.04, 0.5, 0.03
+_BOX_NOISE, _NOISY_SHARE, _BOX_BIAS = 0.04, 0.5, 0.04
 # Standard deviations in metres of the head's place: in its box, above a box that does not show
 # it, and along someone who lies, as either end may be the head.
 _IN_BOX, _ABOVE_BOX, _EITHER_END = 0.05, 0.2, 0.6

@@ -51,7 +51,7 @@ POSTURES = {
     "standing":       Posture(BOTTOM, 1.0, 1.0, 0.04, 1.0, 0.17, TOE, (46, 7, 7, 2, 0, 0, 32)),
     "striding":       Posture(BOTTOM, 1.0, 1.0, 0.06, 1.4, 0.22, TOE, (22, 3, 3, 0, 0, 0, 12)),
     "legs hidden":    Posture(TOP,    1.0, 0.6, 0.35, 1.0, 0.17, TOE, (13, 0, 0, 0, 0, 0, 40)),
-    "feet not shown": Posture(TOP,    1.0, 0.6, 0.80, 1.0, 0.17, TOE, (0, 69, 0, 0, 75, 15, 0)),
+    "feet not shown": Posture(TOP,    1.0, 0.6, 0.70, 1.0, 0.17, TOE, (0, 67, 0, 0, 75, 15, 0)),
     "head not shown": Posture(BOTTOM, 1.0, 0.8, 0.20, 1.0, 0.17, TOE, (0, 0, 43, 0, 0, 0, 0)),
     "only legs":      Posture(BOTTOM, 1.0, .45, 0.45, 0.7, 0.25, TOE, (0, 0, 43, 20, 0, 0, 0)),
     "only trunk":     Posture(NO_RAY, 1.0, 0.5, 0.80, .95, 0.25, TOE, (0, 0, 0, 78, 0, 0, 0)),
@@ -59,8 +59,8 @@ POSTURES = {
     "on a chair":     Posture(BOTTOM, .76, .76, 0.08, 1.1, 0.22, 0.3, (8, 2, 3, 0, 0, 0, 4)),
     "at a desk":      Posture(TOP,    .76, .42, 0.35, 1.0, 0.20, TOE, (5, 17, 0, 0, 25, 14, 11)),
     "on the floor":   Posture(BOTTOM, .53, .53, 0.15, 1.2, 0.25, 0.3, (2, 0, 0, 0, 0, 0, 1)),
-    "lying across":   Posture(CENTRE, .08, .16, 0.30, 3.1, 0.12, 0.5, (2, 1, .5, 0, 0, 3, 0.5)),
-    "lying along":    Posture(CENTRE, .08, .16, 0.25, 1.7, 0.35, 1.4, (2, 1, .5, 0, 0, 3, 0.5)),
+    "lying across":   Posture(CENTRE, .08, .16, 0.30, 3.1, 0.12, 0.5, (2, 2, .5, 0, 0, 3, 0.5)),
+    "lying along":    Posture(CENTRE, .08, .16, 0.25, 1.7, 0.35, 1.4, (2, 2, .5, 0, 0, 3, 0.5)),
 }
 # fmt: on
 
