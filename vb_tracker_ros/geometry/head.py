@@ -75,7 +75,7 @@ class Head(NamedTuple):
         """The distance from the camera."""
         return max(math.hypot(*self.point.tolist()), _MIN_RANGE)
 
-    def predicted(self, elapsed: float, camera_move: np.ndarray) -> Head:
+    def predicted(self, elapsed: float, camera_move: np.ndarray | None) -> Head:
         """Let time pass. `camera_move` takes points from the old camera axes to the new."""
         fade = math.exp(-elapsed / _SPEED_FADE) if self.unseen or elapsed > _SPEED_FADE else 1.0
         travel = elapsed if fade == 1.0 else _SPEED_FADE * (1 - fade)
@@ -85,9 +85,11 @@ class Head(NamedTuple):
             fade * (shared + travel * of_rate) + _MANOEUVRE * travel**2 / 2,
             fade**2 * of_rate + _MANOEUVRE * travel,
         )
-        rotation = camera_move[:3, :3]
-        point = rotation.dot(self.point + travel * self.velocity) + camera_move[:3, 3]
-        velocity = rotation.dot(self.velocity) * fade
+        point = self.point + travel * self.velocity
+        velocity = self.velocity if fade == 1.0 else self.velocity * fade
+        if camera_move is not None:
+            rotation = camera_move[:3, :3]
+            point, velocity = rotation.dot(point) + camera_move[:3, 3], rotation.dot(velocity)
         unseen = self.unseen + elapsed
         return Head(point, velocity, covariance, self.measurement, unseen, self.drift)
 

@@ -35,8 +35,8 @@ _SURE = 0.8  # the probability of a posture from which sizes are learned
 _MAX_REMEMBERED = 1000  # people whose sizes are kept
 
 
-# Seconds between ranges from boxes. Those of neighbouring frames are wrong in the same way.
-_EVERY = 0.09
+# Seconds between ranges from boxes, and from depth. Neighbouring frames err in the same way.
+_EVERY, _DEPTH_EVERY = 0.09, 0.06
 
 Unsmooth = Callable[[list[Person]], list[Person]]
 """Gives people the boxes that the detectors found for them."""
@@ -50,8 +50,8 @@ class Sight(NamedTuple):
     depth: DepthImage | None
     settings: SpatialSettings
     elapsed: float
-    move: np.ndarray
-    """Takes points from the camera's axes at the previous frame to those at this one."""
+    move: np.ndarray | None
+    """Takes points from the camera's axes at the previous frame to these; None if it is still."""
 
 
 class Locator:
@@ -65,7 +65,7 @@ class Locator:
         self._offsets: dict[int, np.ndarray] = {}
         self._depth_times: dict[int, float] = {}
         self._crowd = Crowd()
-        self._time, self._measured = 0.0, -math.inf
+        self._time, self._measured, self._depth_read = 0.0, -math.inf, -math.inf
 
     def carried(self, persons: Sequence[Person], sight: Sight) -> dict[int, Head]:
         """The heads at this frame if no range is measured in it. This changes nothing."""
@@ -78,7 +78,9 @@ class Locator:
         self._offsets = {id: self._offsets[id] for id in heads}
         self._depth_times = {id: time for id, time in self._depth_times.items() if id in heads}
         seen = [p for p in persons if p.state != State.SLEEPING and (p.seen or p.id not in heads)]
-        is_due = sight.depth is not None or self._time - self._measured >= _EVERY
+        is_due = self._time - self._measured >= _EVERY
+        if sight.depth is not None and seen and self._time - self._depth_read >= _DEPTH_EVERY:
+            is_due, self._depth_read = True, self._time
         if not is_due:
             seen = [p for p in seen if not _is_followed(heads.get(p.id))]
         if seen:

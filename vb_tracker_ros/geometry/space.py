@@ -26,7 +26,6 @@ from vb_tracker_ros.tracking.person import Person
 # Below this rate in rad/s, 2 degrees, tf shows no turn. It may simply not know of one, as when
 # the head's joints are not published, so the tracker is left to look at the image.
 _MIN_TURN_RATE = 0.035
-_STILL = np.eye(4)
 
 
 class View(NamedTuple):
@@ -38,8 +37,8 @@ class View(NamedTuple):
     mounting: Mounting
     poses: dict[str, np.ndarray]
     """That of its frame in each of its smoothly moving ancestors in tf, nearest first."""
-    move: np.ndarray
-    """Takes points from the camera's axes at the previous frame to those at this one."""
+    move: np.ndarray | None
+    """Takes points from the camera's axes at the previous frame to these; None if it is still."""
     camera_motion: np.ndarray | None
     """That move's homography for the tracker, where tf shows a turn."""
     roll: float | None
@@ -54,6 +53,7 @@ class Space:
         self._settings, self._panoramic = settings, panoramic
         self._transforms = TransformBuffer()
         self._colour, self._depth = Calibration(), Calibration()
+        self._static: tuple[str, tuple[Mounting, dict[str, np.ndarray]]] | None = None
         self._problems: dict[str, str] = {}
         self.camera_frame = ""
         self.reset()
@@ -97,6 +97,7 @@ class Space:
 
     def add_transforms(self, message: Any, static: bool) -> str | None:
         """Take a `TFMessage`. If any of its transforms is left out, return why."""
+        self._static = None
         reasons = [self._transforms.add(transform, static) for transform in message.transforms]
         return next(filter(None, reasons), None)
 
@@ -119,23 +120,24 @@ class Space:
     ) -> View:
         """Find how the camera is held, and has moved since the last frame that `locate` kept."""
         frame, named = frame_name(self.camera_frame or camera_frame), frame_name(camera_frame)
-        held = mounting(self._transforms, frame, stamp)
+        held, poses = self._held(frame, stamp)
         camera: Camera | None
         if self._panoramic:
             camera, problem = None if is_guess else Panorama(image_size), ""
         else:
             camera, problem = self._colour.fitted(image_size)
         if camera is None:
-            return View(stamp, frame, None, held, {}, _STILL, None, self._roll(held), {})
+            return View(stamp, frame, None, held, {}, None, None, self._roll(held), {})
         if named != frame and "optical" in named and "optical" in frame:
             problem = (
                 f"camera_info is that of {frame!r:.80}, but the images or boxes are from "
                 f"{named!r:.80}. If that is another camera, set topics.camera_info to its own."
             )
-        poses = self._transforms.ancestry(frame, stamp, MAX_EXTRAPOLATION)
-        poses = {name: poses[name] for name in smooth(list(poses))}
-        move, motion, previous = _STILL, None, self._previous
-        shared = [name for name in poses if name in previous.poses] if previous else []
+        move, motion, previous = None, None, self._previous
+        has_moved = previous and poses is not previous.poses
+        shared = (
+            [name for name in poses if name in previous.poses] if previous and has_moved else []
+        )
         if previous and shared and (poses[shared[-1]] != previous.poses[shared[-1]]).any():
             move = inverse(poses[shared[-1]] @ held.optical)
             move = move @ previous.poses[shared[-1]] @ held.optical
@@ -207,6 +209,16 @@ class Space:
             "camera motion": motion,
             "camera height": height,
         } | self.problems()
+
+    def _held(self, frame: str, stamp: int) -> tuple[Mounting, dict[str, np.ndarray]]:
+        """The mounting and the poses. A static tree is read once."""
+        if self._static and self._static[0] == frame:
+            return self._static[1]
+        poses = self._transforms.ancestry(frame, stamp, MAX_EXTRAPOLATION)
+        found = mounting(self._transforms, frame, stamp), {n: poses[n] for n in smooth(list(poses))}
+        if all(last is None for last in self._transforms.newest(frame).values()):
+            self._static = frame, found
+        return found
 
     def _roll(self, held: Mounting) -> float | None:
         """A panorama can only be upside down: any other turn would move its seam."""
