@@ -67,10 +67,11 @@ class ImageSize:
 
     def _check_calibrated(self, size: Size, boxes: Mapping[str, np.ndarray]) -> None:
         """With no image, only the boxes can show that camera_info is of a smaller one."""
-        rows = [row for each in boxes.values() for row in each[:MAX_BOXES].tolist()]
+        found = (each for each in boxes.values() if len(each))
+        rows = [row for each in found for row in each[:MAX_BOXES, :4].tolist()]
         if rows:
             width, height = size
-            beyond = any(x1 + x2 > 2 * width or y1 + y2 > 2 * height for x1, y1, x2, y2, _ in rows)
+            beyond = any(x1 + x2 > 2 * width or y1 + y2 > 2 * height for x1, y1, x2, y2 in rows)
             self._beyond = self._beyond + 1 if beyond else 0
         if self._beyond >= _PERSISTENT:
             text = (
