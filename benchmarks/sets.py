@@ -49,6 +49,8 @@ class SequenceSet(NamedTuple):
 
 _PAPER = ("TUD-Stadtmitte", "PETS09-S2L1")
 _MOT17 = ("MOT17-02", "MOT17-04", "MOT17-09", "MOT17-13")
+_ROOMS = tuple(f"WiseNET-{name}" for name in ("2-3", "5-1", "7-2", "10-2"))
+_MORE_ROOMS = tuple(f"WiseNET-{name}" for name in ("6-1", "6-2", "7-1", "7-3"))
 _DANCES = tuple(f"dancetrack{number:04}" for number in (4, 18, 34, 58, 79))
 
 PEER_SETS = {
@@ -61,11 +63,16 @@ PEER_SETS = {
     "mot17-yolox": SequenceSet(tuple(f"{name}-val" for name in _MOT17), ("yolox",)),
     "dance-yolox": SequenceSet(_DANCES, ("yolox",)),
 }
-HELD_OUT = ("MOT17-02", "MOT17-02-val", "ETH-Sunnyday", "dancetrack0018", "dancetrack0058")
-"""Left out when the default model's constants for boxes were fitted."""
+HELD_OUT = (
+    *("MOT17-02", "MOT17-02-val", "ETH-Sunnyday", "dancetrack0018", "dancetrack0058"),
+    *("WiseNET-7-2", "WiseNET-10-2"),
+)
+"""Left out of every fit of the default model."""
 
 SETS = PEER_SETS | {
     "three-parts": SequenceSet((*_PAPER, "MOT17-09"), PARTS),
+    "rooms": SequenceSet((*_ROOMS, "EPFL-terrace-c0", "EPFL-terrace-c1"), ("nano",)),
+    "rooms-yolov3": SequenceSet(_ROOMS + _MORE_ROOMS, ("yolov3",)),
     "paper-parts": SequenceSet(_PAPER, PARTS),
     "filmed-frcnn": SequenceSet((*_PAPER, "MOT17-09", "ETH-Sunnyday"), ("frcnn",)),
 }

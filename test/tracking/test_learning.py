@@ -47,7 +47,7 @@ def test_even_odds_are_found_between_clutter_and_people(scale):
 
 def test_a_modest_detector_starts_people_all_the_same():
     tracker = Tracker(SIZE)
-    frames = [tracker.update(step / 15, bodies(320, score=0.35)) for step in range(30)]
+    frames = [tracker.update(step / 15, bodies(200 + 5 * step, score=0.35)) for step in range(30)]
     assert ids(frames[0]) == []
     assert ids(frames[-1]) == [1]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from vb_tracker_ros.declaration import SettingError, declarations
 from vb_tracker_ros.tracking.arrays import Array
-from vb_tracker_ros.tracking.limits import MAX_DETECTORS, MAX_IMAGE_SIDE
+from vb_tracker_ros.tracking.limits import MAX_DETECTORS, MAX_IMAGE_SIDE, MAX_VECTOR
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings, with_part
 
 _MAX_HOMOGRAPHY_ENTRY = 1e7  # once its determinant is 1; a camera's are within a few focal lengths
@@ -96,3 +96,32 @@ def homography(given: Any) -> Array | None:
         if np.abs(matrix).max() < _MAX_HOMOGRAPHY_ENTRY * abs(scale) < math.inf:
             return np.asarray(matrix / scale)
     raise ValueError("camera_motion must be a finite, invertible 3 x 3 homography")
+
+
+def vector_lengths(
+    given: Any, boxes: Mapping[str, Array], before: dict[str, int]
+) -> dict[str, int]:
+    """Return the length of each detector's embeddings, which must stay as it was `before`."""
+    if not isinstance(given, Mapping):
+        raise ValueError(f"embeddings must map names to vectors, not be a {type(given).__name__}")
+    lengths = dict(before)
+    for name, vectors in given.items():
+        if name not in boxes:
+            raise ValueError(f"there are embeddings for {name!r}, but no detections")
+        try:
+            shape = np.asarray(vectors, dtype=float).shape
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"the embeddings of {name!r} are not numbers: {error}") from None
+        if shape[:1] == (0,) and not len(boxes[name]):
+            continue
+        if len(shape) != 2 or shape[0] != len(boxes[name]) or not 1 < shape[1] <= MAX_VECTOR:
+            raise ValueError(
+                f"the embeddings of {name!r} must be {len(boxes[name])} x D, one for each box, "
+                f"with D from 2 to {MAX_VECTOR}, not {shape}"
+            )
+        if lengths.setdefault(name, shape[1]) != shape[1]:
+            raise ValueError(
+                f"the embeddings of {name!r} had {lengths[name]} numbers, not {shape[1]}; "
+                "call reset() to change them"
+            )
+    return lengths

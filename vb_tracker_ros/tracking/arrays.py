@@ -44,3 +44,16 @@ def sum_by_group(values: Array, group: Array, groups: int) -> Array:
 def between(values: Array, low: float, high: float) -> Array:
     """Do what `np.clip` does, at a third of its cost on small arrays."""
     return np.minimum(np.maximum(values, low), high)
+
+
+def common_areas(one: Array, other: Array) -> tuple[Array, Array, Array]:
+    """For boxes as 4 x ... corners, which broadcast: the area in common, and that of each."""
+    sides = np.maximum(np.minimum(one[2:], other[2:]) - np.maximum(one[:2], other[:2]), 0.0)
+    own, theirs = one[2:] - one[:2], other[2:] - other[:2]
+    return sides[0] * sides[1], own[0] * own[1], theirs[0] * theirs[1]
+
+
+def iou(one: Array, other: Array) -> Array:
+    """Return the intersection over union of the same."""
+    common, own, theirs = common_areas(one, other)
+    return common / (own + theirs - common)

@@ -10,6 +10,7 @@ from vb_tracker_ros.tracking.arrays import Array, sum_by_group
 from vb_tracker_ros.tracking.motion import Evidence
 
 _MAX_LOG_WEIGHT = 25.0  # certainty enough, and sums of weights keep five digits of a unit
+_SETTLED = 0.02  # summed variance of the shares, under which another round changes nothing
 _ONE = np.array(1.0)  # NumPy converts a Python float anew on each use
 
 
@@ -40,11 +41,34 @@ def one_to_one(slot: Array, box: Array, log_weight: Array, rounds: int) -> Array
     energy. A weight is relative to the box being clutter and the slot staying empty.
     """
     offer = weight = np.exp(np.minimum(log_weight, _MAX_LOG_WEIGHT))
-    for _ in range(rounds):
+    for done in range(rounds):
         claim = weight / (np.bincount(slot, offer)[slot] - offer + _ONE)
         rivals = np.bincount(box, claim)[box] - claim + _ONE
+        share = claim / (claim + rivals)
+        if not done and share.dot(_ONE - share) < _SETTLED:
+            break
         offer = weight / rivals
-    return claim / (claim + rivals)
+    return share
+
+
+def committed(slot: Array, box: Array, share: Array, vague: Array) -> Array:
+    """Gather the shares of the `vague` pairs on the likeliest of them.
+
+    One Gaussian cannot hold two places far apart: between them, it would be on nobody.
+    """
+    torn = (vague & (share > 0.02)).nonzero()[0]
+    if not len(torn):
+        return share
+    mass = np.minimum(np.bincount(slot, share)[slot], np.bincount(box, share)[box])
+    settled = ~vague & (share > 0.5)
+    slots, boxes = set(slot[settled].tolist()), set(box[settled].tolist())
+    torn, gathered = torn[(-share[torn]).argsort(kind="stable")], share * ~vague
+    for pair, one, other in zip(torn.tolist(), slot[torn].tolist(), box[torn].tolist()):
+        if mass[pair] > 0.5 and one not in slots and other not in boxes:
+            slots.add(one)
+            boxes.add(other)
+            gathered[pair] = 1.0
+    return np.asarray(gathered)
 
 
 def summed(pairs: Pairs, share: Array, precision: Array, shape: tuple[int, int]) -> Evidence:

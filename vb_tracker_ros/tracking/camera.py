@@ -17,12 +17,14 @@ def move(people: People, homography: Array, log_sizes: bool) -> None:
     mean = people.mean
     ray = homography[:, :2] @ mean[VALUE, :2] + homography[:, 2:]
     depth = np.maximum(ray[2], GRAZING)
+    before = mean[VALUE].copy()
     mean[VALUE, :2] = ray[:2] / depth
     stretch = (homography.diagonal()[:2, None] - mean[VALUE, :2] * homography[2, :2, None]) / depth
     stretch = between(stretch, 1 / _MAX_STRETCH, _MAX_STRETCH)
     mean[VALUE + 1 :, :2] *= stretch
     people.covariance[:, :, :2] *= stretch * stretch
     _stretch_sizes(mean[VALUE, 2:], stretch, log_sizes)
+    people.origin += mean[VALUE] - before
 
 
 def move_sightings(people: People, homography: Array) -> None:

@@ -18,12 +18,12 @@ _HUGE = 1e9  # stands in for an infinite score
 _NONE = np.empty((0, 5))
 
 _SIZES = np.array([[-1.0, 0, 1, 0, 0], [0, -1, 0, 1, 0]])
-_CHECKS = np.vstack([_SIZES, -_SIZES, np.eye(5)[2:4], -np.eye(5)[:2], np.eye(5)[4:]])
+_CHECKS = np.vstack([_SIZES, -_SIZES, np.eye(5)[2:4], -np.eye(5)[:2], np.eye(5)[4:]]).T
 _REASONS = (*["under a pixel"] * 2, *["huge"] * 2, *["outside the image"] * 4, "below min_score")
 
 
 class Detections(NamedTuple):
-    """K usable boxes, sorted so that the order in which they came does not matter."""
+    """K usable boxes, sorted by detector and score: the order in which they came is no matter."""
 
     corners: Array
     """4 x K: x1, y1, x2, y2."""
@@ -32,6 +32,8 @@ class Detections(NamedTuple):
     scores: Array
     detector: Array
     part: Array
+    origin: Array
+    """The row of each in what its detector gave."""
     spans: dict[int, slice]
     """Where the boxes of each detector that ran are."""
     ran: Array
@@ -50,76 +52,64 @@ class BoxFilter:
         self.dropped = {name: self.dropped.get(name, Counter()) for name in detectors}
         self._indices = np.arange(len(detectors))
         self._parts = np.array([PARTS.index(each.part) for each in detectors.values()])
-        self._scalings = [_scaling(*each.box_scale) for each in detectors.values()]
-        # A box fails if a row of `_CHECKS @ box` is below its detector's bound.
+        self._operators = [_operator(each) for each in detectors.values()]
+        # A box fails if a column of `box @ _CHECKS` is below its detector's bound.
         width, height = size
         largest, inside = (-MAX_BOX_IMAGES * width, -MAX_BOX_IMAGES * height), 1e-9
         bounds = (MIN_BOX_SIDE, MIN_BOX_SIDE, *largest, inside, inside, -width, -height)
-        self._bounds = np.array([(*bounds, each.min_score) for each in detectors.values()]).T
+        self._bounds = [np.array((*bounds, each.min_score)) for each in detectors.values()]
 
-    def admit(self, detections: Mapping[str, Any]) -> Detections:
-        """Raise ValueError for an unknown detector or a wrong shape, before anything changes."""
+    def read(self, detections: Mapping[str, Any]) -> dict[str, Array]:
+        """Return K x 5 arrays, or raise ValueError for an unknown detector or a wrong shape."""
         if not isinstance(detections, Mapping):
             raise ValueError(f"detections must map names to boxes, not be a {type(detections)}")
         if not detections.keys() <= self.detectors.keys():
             unknown = next(name for name in detections if name not in self.detectors)
             known = ", ".join(self.detectors)
             raise ValueError(f"unknown detector {unknown!r}; this tracker has {known}")
-        given = [_as_boxes(n, detections[n]) if n in detections else _NONE for n in self.detectors]
-        counts = list(map(len, given))
-        boxes, detector = np.concatenate(given).T, self._indices.repeat(counts)
-        boxes, detector = self._usable(boxes, detector)
-        boxes = boxes.take(
-            np.lexsort((boxes[0], boxes[1], boxes[2], boxes[3], boxes[4], detector)), 1
-        )
-        if len(detector) < sum(counts) or len(detector) > MAX_BOXES:
-            boxes, detector = self._within_limit(boxes, detector)
-            counts = np.bincount(detector, minlength=len(counts)).tolist()
+        return {name: _as_boxes(name, boxes) for name, boxes in detections.items()}
 
-        corners, places = boxes[:4], np.empty((4, len(detector)))
-        spans, ran, start = {}, np.zeros((len(counts), 1)), 0
+    def admit(self, given: Mapping[str, Array]) -> Detections:
+        """Take what `read` returned."""
+        counts, ran = [0] * len(self._parts), np.zeros((len(self._parts), 1))
+        spans, start, pieces = {}, 0, []
         for index, name in enumerate(self.detectors):
-            if name in detections:
-                spans[index] = span = slice(start, start + counts[index])
-                ran[index], start = 1.0, span.stop
-                if (scaling := self._scalings[index]) is not None:
-                    corners[:, span] = scaling.dot(corners[:, span])
-                places[:, span] = TO_BODY[self._parts[index]].dot(corners[:, span])
-        return Detections(corners, places, boxes[4], detector, self._parts[detector], spans, ran)
+            if name in given:
+                boxes, origin = self._usable(given[name], self._bounds[index], self.dropped[name])
+                pieces.append((self._operators[index].dot(boxes[:4]), boxes[4], origin))
+                counts[index], ran[index] = len(origin), 1.0
+                spans[index] = slice(start, start := start + len(origin))
+        pieces = pieces or [(np.empty((8, 0)), _NONE[:, 4], self._indices[:0])]
+        table, scores, origin = pieces[0] if len(pieces) == 1 else map(np.hstack, zip(*pieces))
+        detector = self._indices.repeat(counts)
+        part = self._parts[detector]
+        return Detections(table[:4], table[4:], scores, detector, part, origin, spans, ran)
 
-    def _usable(self, boxes: Array, detector: Array) -> tuple[Array, Array]:
-        checked = boxes
+    def _usable(self, boxes: Array, bounds: Array, dropped: Counter[str]) -> tuple[Array, Array]:
+        """Return the good boxes as 5 x K, the best last, and their rows."""
+        order = np.lexsort(boxes.T)
+        boxes = checked = boxes.take(order, 0)
         if np.count_nonzero(np.abs(boxes) <= _HUGE) < boxes.size:
-            finite = np.isfinite(boxes[:4]).all(axis=0)
-            self._count(detector[~finite], "not finite")
-            boxes, detector = boxes[:, finite].clip(-_HUGE, _HUGE), detector[finite]
+            finite = np.isfinite(boxes[:, :4]).all(axis=1)
+            dropped.update(["not finite"] * int(np.count_nonzero(~finite)))
+            boxes, order = boxes[finite].clip(-_HUGE, _HUGE), order[finite]
             checked = np.nan_to_num(boxes, nan=_HUGE)  # no score is not a low score
-        failed = _CHECKS.dot(checked) < self._bounds.take(detector, 1)
-        if not np.count_nonzero(failed):
-            return boxes, detector
-        bad, first = failed.any(axis=0), failed.argmax(axis=0)
-        for check in set(first[bad].tolist()):
-            self._count(detector[bad & (first == check)], _REASONS[check])
-        return boxes[:, ~bad], detector[~bad]
-
-    def _within_limit(self, boxes: Array, detector: Array) -> tuple[Array, Array]:
-        """Keep each detector's last boxes, which are its best."""
-        kept = detector.searchsorted(detector, "right") - np.arange(len(detector)) <= MAX_BOXES
-        self._count(detector[~kept], f"over the limit of {MAX_BOXES}")
-        return boxes.compress(kept, 1), detector[kept]
-
-    def _count(self, detector: Array, reason: str) -> None:
-        for dropped, count in zip(self.dropped.values(), np.bincount(detector).tolist()):
-            if count:
-                dropped[reason] += count
+        failed = checked.dot(_CHECKS) < bounds
+        if np.count_nonzero(failed):
+            bad = failed.any(axis=1)
+            dropped.update(map(_REASONS.__getitem__, failed[bad].argmax(axis=1).tolist()))
+            boxes, order = boxes[~bad], order[~bad]
+        if len(order) > MAX_BOXES:
+            dropped[f"over the limit of {MAX_BOXES}"] += len(order) - MAX_BOXES
+            boxes, order = boxes[-MAX_BOXES:], order[-MAX_BOXES:]
+        return boxes.T, order
 
 
-def _scaling(width: float, height: float) -> Array | None:
-    """Return the matrix that scales corners about their centre, or None if it changes nothing."""
-    if width == height == 1:
-        return None
-    growth = (np.array([width, height]) - 1) / 2
-    return np.eye(4) + np.kron([[1, -1], [-1, 1]], np.diag(growth))
+def _operator(detector: DetectorSettings) -> Array:
+    """Return the matrix from corners to the same with `box_scale` applied, then to the body."""
+    growth = (np.array(detector.box_scale) - 1) / 2
+    scaling = np.eye(4) + np.kron([[1, -1], [-1, 1]], np.diag(growth))
+    return np.vstack([scaling, TO_BODY[PARTS.index(detector.part)] @ scaling])
 
 
 def _as_boxes(name: str, given: Any) -> Array:

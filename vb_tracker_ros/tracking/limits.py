@@ -19,3 +19,9 @@ MAX_BOX_IMAGES = 10.0
 
 MIN_BOX_SIDE = 1.0
 """In pixels. Boxes given in 0 to 1 fall below it."""
+
+MAX_CROPS = 4
+"""That the re-identification network looks at in one update. Each takes about 10 ms."""
+
+MAX_VECTOR = 4096
+"""Numbers in an embedding. The largest networks in use give 2,048."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from vb_tracker_ros.tracking.arrays import Array
 from vb_tracker_ros.tracking.detections import Detections
+from vb_tracker_ros.tracking.recognition.crops import Crops
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
 
@@ -21,6 +22,9 @@ class Frame(NamedTuple):
     image: Array | None
     camera: Array | None
     """The homography since the last update, if tf or the image gave one."""
+    gains: Array | None = None
+    """For each channel, to bring the image to the usual light, if it is not in it."""
+    crops: Crops | None = None
 
 
 class Model(Protocol):
@@ -35,8 +39,8 @@ class Model(Protocol):
     def configure(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
         """Take new settings, and keep what was learned."""
 
-    def nobody(self) -> Any:
-        """Return an empty table of people."""
+    def nobody(self, count: int = 0) -> Any:
+        """Return a table of so many people, of whom nothing is known."""
 
     def predict(self, people: Any, frame: Frame) -> None:
         """Carry the state and the visibility forward to the frame."""
@@ -50,11 +54,13 @@ class Model(Protocol):
     def give_birth(self, people: Any, frame: Frame, problem: Any) -> Array:
         """Add newcomers, and return the rows that have now passed the birth test."""
 
-    def wake_odds(self, people: Any, row: int, dormant: Any, frame: Frame) -> Array:
-        """Return the log-odds that newcomer `row` is each of the `dormant`."""
+    def wake_odds(
+        self, people: Any, row: int, dormant: Any, frame: Frame, likeness: Array
+    ) -> Array:
+        """Return the log-odds that newcomer `row` is each of the `dormant`, given the vectors'."""
 
-    def hesitates(self, people: Any, row: int, odds: float, frame: Frame) -> bool:
-        """Say whether to wait for a better look before the newcomer gets an id."""
+    def hesitates(self, people: Any, row: int, odds: float) -> bool:
+        """Say whether a better look at the newcomer's colours may change these odds."""
 
     def reunite(self, people: Any, row: int, dormant: Any, former: int) -> None:
         """Give newcomer `row` what was known of them as `former`."""
@@ -62,8 +68,8 @@ class Model(Protocol):
     def present(self, people: Any, frame: Frame) -> Array:
         """Return a mask of those who are visible or occluded."""
 
-    def failed(self, people: Any, frame: Frame) -> Array:
-        """Return a mask of those to follow no longer, such as hopeless candidates for birth."""
+    def failed(self, people: Any, frame: Frame) -> Array | None:
+        """Return a mask of those to follow no longer, such as hopeless candidates, if any."""
 
     def places(self, people: Any, centre: Array) -> Array:
         """Return 3 x 4 x N: the body as each part has it, around `centre` (4 x N, as the state)."""

@@ -17,6 +17,10 @@ BODY_WIDTHS = np.array([4.3, 1.3, 1.0])
 BODY_HEIGHTS = np.array([7.0, 1.8, 1.0])
 HEADROOM = np.array([0.45, 0.05, 0.0])  # from the body's top to the part's, in the part's heights
 
+PART_SPREADS = np.array([[0.13, 0.023, 0.2, 0.37], [0.23, 0.061, 0.3, 1.0]])
+"""How people and views differ from that, for a face and an upper body: standard deviations of the
+implied body's place, in its own width and height."""
+
 _OPERATORS = np.zeros((3, 4, 4))
 _OPERATORS[:, 0, 0] = _OPERATORS[:, 1, 1] = 1
 _OPERATORS[:, 1, 3] = HEADROOM / BODY_HEIGHTS

@@ -13,6 +13,8 @@ from vb_tracker_ros.tracking.motion import Belief
 GRAZING = 0.02
 """The depth of a ray 89 degrees off the camera's axis."""
 
+_AXES = {"looks": 0}  # of the columns whose people are not on the last
+
 
 @dataclass
 class People:
@@ -42,6 +44,16 @@ class People:
     """N x parts x bins, with people first so that each is contiguous: reference appearance."""
     look_weight: Array
     """Parts x N: how many boxes each reference stands on."""
+    appearance: Array
+    """Objects: what learned vectors say of each person, or None."""
+    origin: Array
+    """4 x N: the value at the first sighting, in today's view."""
+    first_box: Array
+    """That sighting's box, in its own frame."""
+    last_margin: Array
+    """How far inside the image the last sighting was: low for someone who walked out."""
+    held_since: Array
+    """When a newcomer's id was first held back."""
 
     def __len__(self) -> int:
         return len(self.id)
@@ -57,8 +69,8 @@ class People:
 
     def keep(self, rows: Array) -> None:
         """Drop everyone but those at the indices `rows`."""
-        for name, values in vars(self).items():
-            setattr(self, name, values.take(rows, axis=_person_axis(name)))
+        columns = vars(self).items()
+        vars(self).update({name: each.take(rows, _AXES.get(name, -1)) for name, each in columns})
 
     def taken(self, rows: Array) -> People:
         """Return a copy of those at the indices `rows`."""
@@ -73,9 +85,9 @@ class People:
 
     def extend(self, others: People) -> None:
         """Append `others`."""
-        for name, values in vars(self).items():
-            joined = np.concatenate((values, getattr(others, name)), axis=_person_axis(name))
-            setattr(self, name, joined)
+        own = vars(self)
+        for name, values in vars(others).items():
+            own[name] = np.concatenate((own[name], values), _AXES.get(name, -1))
 
     def first_look(self, part: Array, looks: Array, weight: float) -> None:
         """Start everyone's reference for one `part` each."""
@@ -100,10 +112,6 @@ class People:
         return np.concatenate((self.last_ray[:2] / depth, self.last_size))
 
 
-def _person_axis(field: str) -> int:
-    return 0 if field == "looks" else -1
-
-
 def newcomers(belief: Belief, part: Array, time: float, bins: int) -> dict[str, Array]:
     """Return the fields of `People` for those first seen now, each through one `part`."""
     count = len(part)
@@ -124,4 +132,9 @@ def newcomers(belief: Belief, part: Array, time: float, bins: int) -> dict[str, 
         "last_size": belief.mean[0, 2:].copy(),
         "looks": np.zeros((count, 3, bins), np.float32),
         "look_weight": np.zeros((3, count)),
+        "appearance": np.empty(count, object),
+        "origin": belief.mean[0].copy(),
+        "first_box": np.zeros(count, np.intp),
+        "last_margin": np.zeros(count),
+        "held_since": np.full(count, np.inf),
     }

@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vb_tracker_ros.tracking import arguments, camera, report, variational_em, visibility
+from vb_tracker_ros.tracking import arguments, camera, panorama, report, variational_em, visibility
 from vb_tracker_ros.tracking.adaptive.model import AdaptiveModel
 from vb_tracker_ros.tracking.arrays import Array
 from vb_tracker_ros.tracking.detections import BoxFilter
 from vb_tracker_ros.tracking.flow import STILL, BackgroundFlow
 from vb_tracker_ros.tracking.gallery import Gallery
+from vb_tracker_ros.tracking.identities import Identities
+from vb_tracker_ros.tracking.light import Light
 from vb_tracker_ros.tracking.limits import MAX_IMAGE_SIDE
 from vb_tracker_ros.tracking.model import Frame, Model
 from vb_tracker_ros.tracking.motion import VALUE
@@ -22,6 +25,7 @@ from vb_tracker_ros.tracking.operators import BODY
 from vb_tracker_ros.tracking.paper.model import PaperModel
 from vb_tracker_ros.tracking.people import People
 from vb_tracker_ros.tracking.person import PARTS, Person
+from vb_tracker_ros.tracking.recognition.crops import CROPS_A_SECOND, Crops, Network
 from vb_tracker_ros.tracking.settings import DetectorSettings, Settings
 
 _FAR_OUTSIDE = 10 * MAX_IMAGE_SIDE  # pixels: someone swept this far is beside or behind the camera
@@ -47,8 +51,7 @@ class Tracker:
         self._settings = arguments.settings(settings, Settings())
         self._box_filter = BoxFilter()
         self._box_filter.configure(arguments.detectors(detectors), self._size)
-        self._last_id = 0
-        self.reset()
+        self._start(last_id=0)
 
     def update(
         self,
@@ -57,39 +60,50 @@ class Tracker:
         image: ArrayLike | None = None,
         *,
         camera_motion: ArrayLike | None = None,
+        embeddings: Mapping[str, ArrayLike] | Network | None = None,
     ) -> list[Person]:
         """Take in one frame, and return everyone present or lately asleep, by id.
 
         `time` is in seconds, and may not go back. `detections` has K x 5 boxes (x1, y1, x2, y2,
         score) for each detector that ran; unusable boxes are dropped and counted. `image` is BGR
         or grey, at any resolution. `camera_motion` is the homography from the last update's pixels
-        to these; without it, the motion is taken from the images or the boxes.
+        to these; without it, the motion is taken from the images or the boxes. `embeddings` has
+        K x D appearance vectors for some detectors, one for each box.
 
         A ValueError leaves the tracker as it was.
         """
-        frame = self._read(arguments.seconds(time), detections, image, camera_motion)
+        frame = self._read(arguments.seconds(time), detections, image, camera_motion, embeddings)
         model, people = self._model, self._people
         if frame.elapsed > self._settings.search_time:
             self._retire(frame)
 
         model.predict(people, frame)
         self._follow(frame.camera)
+        frame = self._prepared(frame, embeddings)
         problem = model.pose(people, self._gallery.people, frame)
         people.belief = variational_em.solve(problem)
         self._follow(problem.camera_shift, state_too=False)
 
         model.absorb(people, frame, problem)
-        self._identify(model.give_birth(people, frame, problem), frame)
+        self._identify(model.give_birth(people, frame, problem), frame, problem)
         visibility.time_out(people, people.last_seen <= frame.time - self._settings.timeout)
         self._retire(frame)
         return self._describe(frame)
 
     def reset(self) -> None:
         """Forget everyone, and all that was learned. Time may start anew; ids are not reused."""
+        self._start(self.identities.last_id)
+
+    def _start(self, last_id: int) -> None:
         kind = PaperModel if self._settings.model == "paper" else AdaptiveModel
         self._model: Model = kind(self._settings, list(self._box_filter.detectors.values()))
         self._people: People = self._model.nobody()
         self._gallery = Gallery(self._model)
+        self.identities = Identities(self._model, self._people, self._gallery, last_id)
+        """Internal."""
+        self._light, self._lengths = Light(), dict[str, int]()
+        self._is_blind = False
+        self._crops_left = 2 * CROPS_A_SECOND
         self._flow = BackgroundFlow()
         self._bodies = np.empty((4, 0))
         self._time = -math.inf
@@ -141,16 +155,54 @@ class Tracker:
         detections: Mapping[str, ArrayLike],
         image: ArrayLike | None,
         camera_motion: ArrayLike | None,
+        embeddings: Mapping[str, ArrayLike] | Network | None,
     ) -> Frame:
         elapsed = arguments.elapsed(time, self._time)
         pixels, motion = arguments.image(image), arguments.homography(camera_motion)
-        boxes = self._box_filter.admit(detections)
+        given = self._box_filter.read(detections)
+        if embeddings is not None and not callable(embeddings):
+            self._lengths = arguments.vector_lengths(embeddings, given, self._lengths)
+        boxes = self._box_filter.admit(given)
         self._time = time
         if not self._model.moves_with_camera:
             motion = STILL
         elif motion is None:
             motion = self._flow.motion(time, elapsed, pixels, self._bodies, self._size)
-        return Frame(time, elapsed, self._size, boxes, pixels, motion)
+        if pixels is not None:
+            self._light.see(time, pixels)
+        return Frame(time, elapsed, self._size, boxes, pixels, motion, self._light.gains)
+
+    def _prepared(
+        self, frame: Frame, embeddings: Mapping[str, ArrayLike] | Network | None
+    ) -> Frame:
+        """Mend a panorama's boxes, and offer the vectors, which the paper's model does not take."""
+        if self._settings.panoramic:
+            widths = self._model.places(self._people, self._people.mean[VALUE])[BODY, 2]
+            boxes = panorama.mended(frame.boxes, self._people, widths, frame.size[0])
+            frame = frame._replace(boxes=boxes)
+        if embeddings is None or self._settings.model == "paper":
+            return frame
+        saved = self._crops_left + CROPS_A_SECOND * frame.elapsed
+        self._crops_left = min(saved, 2 * CROPS_A_SECOND)
+        source: Any = (embeddings, frame.image) if frame.image is not None else None
+        if not callable(embeddings):
+            names = enumerate(self._box_filter.detectors)
+            source = {i: (n, np.asarray(embeddings[n], float)) for i, n in names if n in embeddings}
+        if not source or not len(frame.boxes.part):
+            return frame
+        facts = frame.boxes, frame.time, frame.size, self.identities.calibration, self._crops_left
+        return frame._replace(crops=Crops(source, *facts))
+
+    def _identify(self, born: Array, frame: Frame, problem: variational_em.Problem) -> None:
+        """Check the ids of those who were looked at, and give the newcomers theirs."""
+        needed = self._settings.wake_evidence
+        if frame.crops is not None:
+            rows = frame.crops.collect(self._people, problem.pairs, problem.share, born)
+            self._crops_left -= frame.crops.used
+            self.identities.review([row for row in rows if self._people.id[row]], frame, needed)
+            self._gallery.trim(self._settings.max_sleepers)
+        if len(born):
+            self.identities.name(born, frame, needed)
 
     def _follow(self, homography: Array | None, state_too: bool = True) -> None:
         """Move everyone, sleepers included, along with the camera."""
@@ -162,39 +214,12 @@ class Tracker:
         self._gallery.move(homography)
         self._flow.followed(homography, self._time)
 
-    def _identify(self, born: Array, frame: Frame) -> None:
-        """Give each newcomer the id of the sleeper whom they match, or a new one."""
-        model, people, gallery = self._model, self._people, self._gallery
-        for row in born.tolist():
-            # Someone seen since the newcomer appeared is somebody else.
-            lost = (people.id > 0) & (people.last_seen < people.first_seen[row])
-            odds, source, former = -math.inf, people, 0
-            for table, eligible in (
-                (people, lost),
-                (gallery.people, gallery.people.last_seen < people.first_seen[row]),
-            ):
-                if eligible.any():
-                    each = np.where(eligible, model.wake_odds(people, row, table, frame), -np.inf)
-                    if each.max() > odds:
-                        odds, source, former = float(each.max()), table, int(each.argmax())
-            odds -= self._settings.wake_evidence
-            if model.hesitates(people, row, odds, frame):
-                continue
-            if odds <= 0:
-                people.id[row] = self._last_id = self._last_id + 1
-                continue
-            model.reunite(people, row, source, former)
-            people.id[row], people.first_seen[row] = source.id[former], source.first_seen[former]
-            if source is people:
-                people.id[former], people.last_seen[former] = 0, -np.inf  # `_retire` drops it
-            else:
-                gallery.remove(former)
-
     def _retire(self, frame: Frame) -> None:
         """Drop failed candidates, and move those no longer followed to the gallery."""
         people = self._people
         over = people.last_seen < frame.time - self._settings.search_time
-        over |= self._model.failed(people, frame)
+        if (failed := self._model.failed(people, frame)) is not None:
+            over |= failed
         if frame.camera is not None and frame.camera is not STILL:
             over |= np.abs(people.mean[VALUE, :2]).max(axis=0) > _FAR_OUTSIDE
         if not np.count_nonzero(over):
@@ -209,6 +234,12 @@ class Tracker:
         people = self._people
         since = frame.time - self._settings.sleeper_report_time
         present = self._model.present(people, frame)
+        if frame.image is not None and self._light.is_blank and frame.boxes.spans:
+            self._is_blind = not len(frame.boxes.part)
+        elif len(frame.boxes.part):
+            self._is_blind = False
+        if self._is_blind:  # nothing says where anybody is, or what hides them
+            present = np.zeros_like(present)
         centre = people.mean[VALUE]
         if np.count_nonzero(present) < len(people):
             centre = np.where(present, centre, people.last_place())

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from vb_tracker_ros.tracking import fitted
 from vb_tracker_ros.tracking.adaptive.people import AdaptivePeople
 from vb_tracker_ros.tracking.arrays import Array, between
 from vb_tracker_ros.tracking.model import Frame
@@ -24,7 +25,6 @@ _CHANNEL_BINS = (16, 15, 15)
 _CHANNEL = np.repeat([0, 1, 2], _CHANNEL_BINS)  # of each of a stripe's bins...
 _BIN = np.concatenate([np.arange(count) for count in _CHANNEL_BINS])  # ...and its place in that
 _TINT_BINS = 1.5  # for each factor of e in a or b
-_BLACK = 0.5  # lightness bins below 0 at which a change of light changes nothing
 _BLUR = (0.5, 0.3, 0.3)  # in bins, so that a colour on the edge of two does not jump between them
 BINS = (len(_STRIPES) - 1) * sum(_CHANNEL_BINS)
 
@@ -35,26 +35,19 @@ _REGIONS[0] = [[0.5, 1, 0.5, -1], [0, 1.3, 0, -0.3], [0, -2, 0, 2], [0, -4, 0, 4
 _NOISE_FLOOR = 0.01  # the distance between two looks at the same thing
 _GREY = 4.0  # without colour, two of the three channels always agree, and the third proves less
 
-_EVEN_DISTANCE = 0.26  # at which a box speaks neither for nor against a person
-_SLOPE = 7.0  # log-odds for each factor of e in the distance
-_MOST_FOR = 7.2
-_MOST_AGAINST = 5.9  # a person in sight is not lost to a change of light...
-_LOST_DOUBT = 1.2  # ...but after a second unseen in the open, a mismatch counts this much more
-
+_MOST = 6.0  # log-odds: a person in sight is not lost to a change of light. Once unseen, twice that
 _CLEAR_MARGIN = 0.1  # the least margin at which a box shows the whole person
-_CLEAR = 0.51  # the most cover under which a box updates a reference
-_RATE = 0.049  # per second, at which a reference follows the person
+_RATE = 0.05  # per second, at which a reference follows the person
+ENOUGH_BOXES = 3.0
+"""Clear ones, after which more would not change a decision."""
 POOR_WEIGHT = 0.1
 """Of a box that is covered or at the edge. Such boxes count only until there are better ones."""
 
 _VIVID = 3  # bins from grey along a or b
 _CHESTS = ((3, 4, 5), (2, 3, 4), (1, 2))  # the stripes of each part that show it
 _CHEST_TOLERANCE = np.array([3.9, 2.8, 2.8])  # bins of L, a and b that light and pose explain
-_CLASH = 1.2  # log-odds for each bin more, against someone who has been away
 _AWAY = 0.7  # seconds unseen, after which a box may as well be a stranger's
-
-GAINS = np.array([0.8, 0.9, 1.0, 1.1, 1.25])
-"""The changes of brightness under which a sleeper is looked for."""
+_PART_WEIGHTS = np.array([0.3, 1.3, 2.3])[:, None]  # a larger part shows more clothes
 
 
 class Looks(NamedTuple):
@@ -90,19 +83,8 @@ def _chest_tables() -> tuple[Array, Array]:
     return np.kron(chest[:, :, None], means), np.kron(chest[:, :, None], shares)
 
 
-def _relighting(gain: float) -> Array:
-    """Return the matrix that moves one stripe's bins as pixel values times `gain` would."""
-    factor, grey = gain**0.75, _CHANNEL_BINS[1] // 2  # Lab grows about as this power of them
-    lightness = (_BIN + 0.5 + _BLACK) * factor - 0.5 - _BLACK
-    tint = grey + _TINT_BINS * np.arcsinh(np.sinh((_BIN - grey) / _TINT_BINS) * factor)
-    moved = between(np.where(_CHANNEL, tint, lightness), 0, np.take(_CHANNEL_BINS, _CHANNEL) - 1)
-    near = np.maximum(1 - np.abs(moved[:, None] - _BIN), 0) * (_CHANNEL[:, None] == _CHANNEL)
-    return near.astype(np.float32)
-
-
 _LOOK_UP, _TO_BINS = _tables()
 _CHEST_MEANS, _CHEST_VIVID = _chest_tables()
-_RELIGHT = np.array([_relighting(gain) for gain in GAINS])
 
 
 def describe(image: Array, frame: Frame) -> Looks:
@@ -110,6 +92,8 @@ def describe(image: Array, frame: Frame) -> Looks:
     boxes = frame.boxes
     regions = (_REGIONS[boxes.part] @ boxes.corners.T[:, :, None])[:, :, 0].T
     pixels = sample(image, frame.size, regions, _ACROSS, _DOWN).reshape(len(boxes.part), -1, 3)
+    if frame.gains is not None:
+        pixels = cv2.transform(pixels, np.diag(frame.gains))
     half_bins = cv2.LUT(cv2.cvtColor(pixels, cv2.COLOR_BGR2Lab), _LOOK_UP)
     stripes = half_bins.reshape(len(pixels) * (len(_STRIPES) - 1), -1)
     roots = np.sqrt(count_bins(stripes, len(_TO_BINS)).astype(np.float32) @ _TO_BINS)
@@ -133,13 +117,14 @@ def log_odds(
     part = frame.boxes.part[box]
     references, seen = people.looks[person, part], looks.roots[box]
     similarity = np.einsum("pb,pb->p", references, seen)
-    odds = _SLOPE * np.log(_EVEN_DISTANCE / distance(similarity, looks.stretch))
-    odds = between(odds, -_MOST_AGAINST, _MOST_FOR)
+    odds = fitted.COLOUR_SLOPE * np.log(fitted.COLOUR_EVEN / distance(similarity, looks.stretch))
+    odds = between(odds, -_MOST, _MOST)
     away, bare = (frame.time - people.last_seen)[person], (1 - people.cover)[person]
-    odds += np.minimum(odds, 0.0) * _LOST_DOUBT * np.minimum(away, 1.0) * bare
+    odds += np.minimum(odds, 0.0) * np.minimum(away, 1.0) * bare
     lost = (away > _AWAY).nonzero()[0]
     if len(lost):
-        odds[lost] -= _CLASH * clash(references[lost], seen[lost], part[lost]) * bare[lost] ** 2
+        apart = clash(references[lost], seen[lost], part[lost])
+        odds[lost] -= fitted.COLOUR_CLASH / 2 * apart * bare[lost] ** 2
     trust = people.look_weight / (people.look_weight + 1)
     odds *= trust[part, person]
     best = np.zeros(len(looks.roots))
@@ -149,12 +134,7 @@ def log_odds(
 
 def is_clear(people: AdaptivePeople) -> Array:
     """Return who is clear of the edge, and not mostly covered."""
-    return (people.cover < _CLEAR) & (people.margin > _CLEAR_MARGIN)
-
-
-def vividness(looks: Array) -> Array:
-    """Return, for each part of one person's `looks`, the share of the chest that is not dull."""
-    return np.asarray(np.einsum("pb,pbc->pc", looks * looks, _CHEST_VIVID).max(axis=1))
+    return (people.cover < 0.5) & (people.margin > _CLEAR_MARGIN)
 
 
 def clash(one: Array, other: Array, part: Array) -> Array:
@@ -167,10 +147,31 @@ def clash(one: Array, other: Array, part: Array) -> Array:
     return np.asarray(np.maximum(np.abs(apart) - _CHEST_TOLERANCE, 0.0).sum(axis=-1))
 
 
-def relit(looks: Array) -> Array:
-    """Return parts x BINS x `GAINS`: one person's `looks` in dimmer and brighter light."""
-    stripes = (looks * looks).reshape(len(looks), 1, -1, sum(_CHANNEL_BINS))
-    return np.sqrt(stripes @ _RELIGHT).reshape(len(looks), len(GAINS), BINS).swapaxes(1, 2)
+def resemblance(
+    people: AdaptivePeople, row: int, dormant: AdaptivePeople, stretch: float
+) -> tuple[Array, Array]:
+    """Return the log-odds that `row` is each of the `dormant`, and how vivid their top is.
+
+    The odds are NaN where the two have not shown the same part.
+    """
+    looks, boxes = people.looks[row], np.minimum(people.look_weight[:, row, None], ENOUGH_BOXES)
+    weight = np.minimum(dormant.look_weight, boxes) * _PART_WEIGHTS
+    weight /= weight.sum(axis=0) + 1e-9
+    cosine = (weight * (dormant.looks.swapaxes(0, 1) @ looks[:, :, None])[:, :, 0]).sum(axis=0)
+    odds = fitted.COLOUR_WAKE_SLOPE * np.log(fitted.COLOUR_WAKE_EVEN / distance(cosine, stretch))
+    likely = (odds > -2 * _MOST).nonzero()[0]
+    apart = clash(dormant.looks[likely], looks, np.arange(len(weight)))
+    odds[likely] -= fitted.COLOUR_CLASH * (apart * weight.T[likely]).sum(axis=1)
+    vivid = np.einsum("pb,pbc->pc", looks * looks, _CHEST_VIVID).max(axis=1).dot(weight)
+    return np.where(weight.any(axis=0), odds, np.nan), np.minimum(vivid / 0.8, 1.0)
+
+
+def reunite(people: AdaptivePeople, row: int, dormant: AdaptivePeople, former: int) -> None:
+    """Merge the sleeper's references into the newcomer's."""
+    old, new = dormant.look_weight[:, former], people.look_weight[:, row]
+    gain = np.where(new > 0, 0.7, 1.0) * (old > 0)
+    people.looks[row] = blend(people.looks[row], dormant.looks[former], gain)
+    people.look_weight[:, row] += old
 
 
 def learn(people: AdaptivePeople, person: Array, box: Array, looks: Looks, frame: Frame) -> None:

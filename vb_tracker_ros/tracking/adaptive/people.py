@@ -38,9 +38,11 @@ class AdaptivePeople(People):
     """From 0 to 1: how far the person is unseen, covered and slow."""
     margin: Array
     """How far inside the image the body is: 0 at its edge, 1 when well clear of it."""
-    last_margin: Array
-    """The same at the last sighting: low for someone who walked out."""
+    scales: Array
+    """6 x N: the body's width w and height h, then 1, wh, w^2 and h^2."""
     twinned: Array
     """Checks that found the person on another's head, less those that did not."""
-    doubted_since: Array
-    """When a newcomer's id was first held back."""
+    score: Array
+    """I x N: the usual score of a candidate's boxes; minus infinity without any."""
+    moved: Array
+    """Whether they have been seen to move, which furniture does not."""

@@ -1,7 +1,8 @@
 """Turns a detector's scores, whatever their scale, into log-odds of a person against clutter.
 
-The first guess reads scores from 0 to 1 as probabilities, and any others by their place in the
-range seen. It is then corrected from how often boxes of each score continue a steady track, which
+The first guess reads scores from 0 to 1, 100, 255 or 1000 as probabilities, and any others by their
+place in the range seen.
+It is then corrected from how often boxes of each score continue a steady track, which
 follows a detector's true precision closely and needs no labels.
 """
 
@@ -12,6 +13,7 @@ from math import isnan
 
 import numpy as np
 
+from vb_tracker_ros.tracking import fitted
 from vb_tracker_ros.tracking.arrays import Array
 
 UNSCORED = 2.0
@@ -19,14 +21,11 @@ UNSCORED = 2.0
 
 _KNOTS = np.arange(-4.0, 5.0)  # the first guess, at which the correction is learned
 _PROBABILITIES = 1 / (1 + np.exp(-_KNOTS))
-_SLOPE, _SHIFT, _LIMIT = 1.6, 0.046, 4.4  # on a score's own log-odds
-_GUESS = np.clip(_SLOPE * _KNOTS + _SHIFT, -_LIMIT, _LIMIT)
-_RANGE_MIDDLE, _RANGE_SLOPE = 0.34, 5.7  # even odds at this share of the range, and how steeply
+_FULL_SCALES = {100.0: 0.25, 255.0: 0.8, 1000.0: 0.8}  # and the share that the best must reach
+_LIMIT = 4.4  # log-odds: no detector is right more often than 99 times in 100
 _RANGE_TOP = 0.93  # the quantile taken for the top of the range, so that outliers do not count
 
-_TRUST = 0.8  # weight of what is learned, against the first guess
-_PRIOR_BOXES = 12.0  # a knot with this many boxes gets half of that weight
-_CAUTION = -0.65  # steady clutter exists
+_PRIOR_BOXES = 12.0  # a knot with this many boxes gets half of the weight of what is learned
 _BEST_SHARE = 0.3  # the best-scoring boxes, taken to be people, say how steady people can be
 _MEMORY = 5000.0  # boxes
 _RECENT = 1000  # scores from which the scale is read
@@ -40,7 +39,8 @@ class ScoreModel:
         self._recent: deque[float] = deque(maxlen=_RECENT)
         self._pending: list[tuple[Array, Array]] = []
         self._boxes, self._steady = np.zeros((2, len(_KNOTS)))
-        self._scores, self._log_odds = _PROBABILITIES, _GUESS
+        self._guess = np.clip(fitted.SCORE_SLOPE * _KNOTS, -_LIMIT, _LIMIT)
+        self._scores, self._log_odds = _PROBABILITIES, self._guess
         self._informative = True
         self._until_refit = 0.0
 
@@ -53,8 +53,8 @@ class ScoreModel:
         return self._look_up(scores, self._log_odds)
 
     def guess(self, scores: Array) -> Array:
-        """Map some of those scores by the first guess alone."""
-        return self._look_up(scores, _GUESS) if len(scores) else scores
+        """Map scores, with any NaN last, by the first guess alone."""
+        return self._look_up(scores, self._guess)
 
     def learn(self, scores: Array, steady: Array) -> None:
         """Note, for each box, the probability that it continued a steady track."""
@@ -89,15 +89,18 @@ class ScoreModel:
         best = better < _BEST_SHARE * self._boxes.sum()
         ceiling = max((self._steady[best].sum() + 2.7) / (self._boxes[best].sum() + 3), 0.3)
         precision = np.clip((self._steady + 0.5) / (self._boxes + 1) / ceiling, 0.03, 0.97)
-        weight = _TRUST * self._boxes / (self._boxes + _PRIOR_BOXES)
-        self._log_odds = _GUESS + weight * (np.log(precision / (1 - precision)) + _CAUTION - _GUESS)
+        weight = fitted.SCORE_TRUST * self._boxes / (self._boxes + _PRIOR_BOXES)
+        learned = np.log(precision / (1 - precision)) + fitted.STEADY_CLUTTER_ODDS
+        self._log_odds = self._guess + weight * (learned - self._guess)
 
     def _read_scale(self) -> None:
         scores = np.sort(np.fromiter(self._recent, float))
         low, top, high = scores[(np.array([0.01, _RANGE_TOP, 0.99]) * len(scores)).astype(int)]
         floor = min(low, 0.0)
-        self._informative = top > floor and not low == high == 1  # all 0, -1 or 1 is a filler
-        if low >= 0 and high <= 1:
-            self._scores = _PROBABILITIES
+        self._informative = top > floor and not (low == high and high in (1, 100))  # fillers
+        scales = (full for full, share in _FULL_SCALES.items() if share * full < high <= full)
+        if low >= 0 and (full := 1.0 if high <= 1 else next(scales, 0.0)):
+            self._scores = _PROBABILITIES * full
         elif self._informative:
-            self._scores = floor + (top - floor) * (_RANGE_MIDDLE + _KNOTS / _RANGE_SLOPE)
+            shares = fitted.RANGE_MIDDLE + _KNOTS / fitted.RANGE_SLOPE
+            self._scores = floor + (top - floor) * shares

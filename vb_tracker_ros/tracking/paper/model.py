@@ -40,9 +40,9 @@ class PaperModel:
         self._variances = np.array(list(map(operators.body_variance, self._parts, sigmas))).T
         self._noise = np.square((*settings.paper.motion_noise, 0.0, 0.0)).reshape(2, 4, 1)
 
-    def nobody(self) -> People:
-        none = np.empty((4, 0))
-        return People(**newcomers(birth.at_rest(none, none), np.empty(0, np.intp), 0.0, 0))
+    def nobody(self, count: int = 0) -> People:
+        none = np.ones((4, count))
+        return People(**newcomers(birth.at_rest(none, none), np.zeros(count, np.intp), -np.inf, 0))
 
     def predict(self, people: People, frame: Frame) -> None:
         if not frame.boxes.spans:
@@ -98,13 +98,15 @@ class PaperModel:
             people.extend(new)
         return np.arange(len(people) - len(born), len(people))
 
-    def wake_odds(self, people: People, row: int, dormant: People, frame: Frame) -> Array:
+    def wake_odds(
+        self, people: People, row: int, dormant: People, frame: Frame, likeness: Array
+    ) -> Array:
         common = people.look_weight[:, row, None] * dormant.look_weight > 0
         distance = appearance.distance(np.einsum("npb,pb->pn", dormant.looks, people.looks[row]))
         odds = self._settings.appearance_rate * (_WAKE_DISTANCE - distance)
         return np.where(common & (dormant.visible < 0.5), odds, -np.inf).max(axis=0)
 
-    def hesitates(self, people: People, row: int, odds: float, frame: Frame) -> bool:
+    def hesitates(self, people: People, row: int, odds: float) -> bool:
         return False
 
     def reunite(self, people: People, row: int, dormant: People, former: int) -> None:

@@ -1,0 +1,1 @@
+"""Re-identification by learned vectors: which crops to look at, and whose they are. Internal."""
