@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.bench import Bench
 from benchmarks.cache import Cache
 from benchmarks.markdown import publish
-from benchmarks.tables import comparison, gains, paper, people
+from benchmarks.tables import comparison, gains, paper, people, recognition
 from vb_tracker_ros.errors import UserError
 
 TABLES = {
@@ -18,6 +18,10 @@ TABLES = {
     "tuned": comparison.tuned,
     "peer-defaults": comparison.peer_defaults,
     "with-images": comparison.with_images,
+    "rooms": recognition.rooms,
+    "returns": recognition.returns_set,
+    "unseen-returns": recognition.unseen_returns,
+    "ids": recognition.ids,
     "close-range": people.close_range,
     "coming-back": people.coming_back,
     "wake-ups": people.wake_ups,

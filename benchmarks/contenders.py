@@ -9,7 +9,7 @@ import io
 import itertools
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import cv2
 import numpy as np
@@ -26,6 +26,7 @@ from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.config_file import read_parameters
 from vb_tracker_ros.io.sequence import SequenceFolder, read_sequence
 from vb_tracker_ros.io.video import sequence_images
+from vb_tracker_ros.perception import models
 from vb_tracker_ros.tracking.person import PARTS
 
 # Peers expect scores from 0 to 1. These detectors' go through a logistic: its middle and scale.
@@ -43,11 +44,13 @@ class Ours(NamedTuple):
     config: Path | None = None
     overrides: dict[str, Any] = {}  # noqa: RUF012 (never changed)
     """Parameters on top of the file's."""
+    reid: bool = False
+    """With the default re-identification network; else by colour, wherever the models are."""
 
     def identity(self) -> object:
         """All that the result depends on, other than the clip."""
         versions = np.__version__, scipy.__version__, cv2.__version__
-        return _OUR_SOURCE, versions, self.images, sorted(self._parameters().items())
+        return _OUR_SOURCE, versions, self.images, self.reid, sorted(self._parameters().items())
 
     def track(self, clip: Clip) -> np.ndarray:
         """Run it."""
@@ -57,11 +60,13 @@ class Ours(NamedTuple):
             for file in clip.detections:
                 part = file.stem if file.stem in PARTS else "body"
                 arguments += ["--detections", f"{part}={file}"]
+            arguments += ["--detect"] * (not clip.detections)
             if parameters := self._parameters():
                 config.write_text(yaml.safe_dump({"/**": {"ros__parameters": parameters}}))
                 arguments += ["--config", str(config)]
             if not self.images:
                 arguments.append("--no-images")
+            arguments += ["--reid-model", str(reid_model()) if self.reid else models.NONE]
             said = io.StringIO()
             with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said):
                 status = vb_tracker(arguments)
@@ -71,6 +76,13 @@ class Ours(NamedTuple):
 
     def _parameters(self) -> dict[str, Any]:
         return {**(read_parameters(self.config) if self.config else {}), **self.overrides}
+
+
+def reid_model() -> Path:
+    """The default re-identification network, which must be on disk."""
+    if path := models.find(models.DEFAULTS["reid"]):
+        return path
+    raise UserError("the re-identification network is missing: run vb-tracker models")
 
 
 class Rival(NamedTuple):
@@ -105,7 +117,18 @@ class Rival(NamedTuple):
         return np.array(rows).reshape(-1, mot.CONFIDENCE + 1)
 
 
-Contender = Ours | Rival
+class Contender(Protocol):
+    """Any of them."""
+
+    @property
+    def images(self) -> bool:
+        """Whether its result depends on the clip's images."""
+
+    def identity(self) -> object:
+        """All that the result depends on, other than the clip."""
+
+    def track(self, clip: Clip) -> np.ndarray:
+        """Run it."""
 
 
 def peer_boxes(sequence: SequenceFolder, clip: Clip) -> list[np.ndarray]:

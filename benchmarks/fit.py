@@ -16,7 +16,7 @@ from tqdm import tqdm
 
 from benchmarks import returns
 from benchmarks.cache import Cache
-from benchmarks.markdown import publish, signed, table
+from benchmarks.markdown import Row, publish, signed, table
 from benchmarks.sets import HELD_OUT, SETS, Clip
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.io.sequence import read_sequence
@@ -113,7 +113,7 @@ def main() -> None:
     add = parser.add_argument
     add("data", type=Path, help="the folder of sequences")
     add("--appearance", action="store_true", help="fit the numbers for images, and no others")
-    add("--trials", type=int, default=1200, help="runs on pieces of every set (default: 1200)")
+    add("--trials", type=int, default=576, help="runs on pieces of every set (default: 576)")
     add("-j", "--jobs", type=int, default=1, help="processes to use")
     add("-n", "--dry-run", action="store_true", help="print the values, and write nothing")
     args = parser.parse_args()
@@ -131,7 +131,9 @@ def main() -> None:
             knobs, sets, args.trials, args.jobs, bar.update
         )
     before["Mean"], after["Mean"] = mean(before.values()), mean(after.values())
-    rows = [[name, old, after[name], signed(after[name] - old)] for name, old in before.items()]
+    rows: list[Row] = [
+        [name, old, after[name], signed(after[name] - old)] for name, old in before.items()
+    ]
     report = table(["Set", "HOTA at the start", "Fitted on the other fold", "Gain"], rows)
     print(report, knobs.at(point), sep="\n")
     if after["Mean"] <= before["Mean"]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from benchmarks import markdown
 from benchmarks.cache import Cache, file_digest
+from benchmarks.sets import SETS
 from vb_tracker_ros.cli.feed import checked_config, new_pipeline
 from vb_tracker_ros.evaluation.comparison import Comparison, scores
 from vb_tracker_ros.io import mot
@@ -20,13 +21,11 @@ from vb_tracker_ros.io.video import sequence_images, sequence_video
 from vb_tracker_ros.perception import models
 from vb_tracker_ros.perception.detector import DetectionSettings, Detector
 from vb_tracker_ros.perception.rate_limit import RateLimit
+from vb_tracker_ros.pipeline.recognition import Recognition
 from vb_tracker_ros.stamps import SECOND
 from vb_tracker_ros.tracking.person import PARTS, State
 
-ROOMS = (
-    *(f"WiseNET-{name}" for name in ("2-3", "5-1", "7-2", "10-2")),
-    *(f"EPFL-terrace-{camera}" for camera in ("c0", "c1")),
-)
+ROOMS = SETS["rooms"].sequences
 COUNTED = ("living-room", "classroom", "walk-up")
 _RATE = DetectionSettings.rate
 USES = {
@@ -59,7 +58,8 @@ def track(sequence: SequenceFolder) -> dict[str, Tracks]:
     runs = {}
     for use, (parts, rate) in USES.items():
         config = checked_config({"detectors": parts, "image_size": sequence.image_size})
-        runs[use] = (parts, RateLimit(rate), new_pipeline(config))
+        runs[use] = (parts, RateLimit(rate), pipeline := new_pipeline(config))
+        pipeline.frames.recognise_with(Recognition(config, _refuse, _refuse))
     rows: dict[str, dict[str, list]] = {use: {"face": [], "body": []} for use in USES}
     frames = zip(sequence_images(sequence) or (), boxes(sequence, "face"), boxes(sequence, "body"))
     for frame, (image, faces, bodies) in enumerate(frames, 1):

@@ -16,7 +16,7 @@ class Clip(NamedTuple):
 
     folder: Path
     detections: tuple[Path, ...]
-    """A file named after a part holds that part; any other holds bodies."""
+    """A file named after a part holds that part; any other holds bodies. None: from pixels."""
     box: str = "body"
     """The part that is written out and scored."""
 

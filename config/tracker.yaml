@@ -8,7 +8,7 @@
     # The detectors' names. Any of them may be absent.
     detectors: ["face", "upper_body", "body"]
 
-    # Give images to the tracker, for colour and camera motion. The overlay keeps them.
+    # Give images to the tracker, for appearance and camera motion. The overlay keeps them.
     use_images: true
 
     # Which images to take; auto takes compressed ones while there are no raw ones. One of auto,
@@ -33,14 +33,21 @@
     # Also publish under /humans, as REP-155 describes. Needs hri_msgs.
     ros4hri: false
 
+    # An ONNX re-identification network, or none. Empty is the default one, if it is on disk.
+    reid_model: ""
+
+    # A file in which people are remembered, with their ids, from run to run.
+    gallery_file: ""
+
     topics:
       # The camera's images; compressed ones are under NAME/compressed.
       image: "image"
 
-      # The camera's calibration.
+      # The camera's calibration. Left as it is, the one beside the image comes first.
       camera_info: "camera_info"
 
-      # Depth images aligned with the camera's.
+      # Depth images; compressed ones are under NAME/compressedDepth, and their camera_info is
+      # beside them.
       depth: "depth"
 
     reliability:
@@ -98,6 +105,9 @@
     # Scales how much people are expected to change pace. A number from 0.1 to 10.
     motion_noise: 1.0
 
+    # The image is a full 360° panorama, whose left and right edges meet.
+    panoramic: false
+
     features:
       # Learn where each person's face and upper body lie in their body.
       own_proportions: true
@@ -140,7 +150,8 @@
         # Its Detection2DArray topic; empty means detections/NAME. Detectors may share one.
         topic: "detections/face"
 
-        # The class ids to keep, such as ["person"] or ["0"]; none keeps every box.
+        # The class ids to keep, such as ["person"] or ["0"]. With none, the people are kept where
+        # the classes have names, and else every box.
         classes: [""]
 
         # What the boxes are measured in: the camera's pixels; 0 to 1; or a network's input, to

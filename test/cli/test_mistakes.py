@@ -131,7 +131,7 @@ def test_a_terminal_gets_a_progress_bar(here):
     shown = b""
     with subprocess.Popen(line, env=ENVIRONMENT, stderr=theirs):
         os.close(theirs)
-        while b"vb-tracker:" not in shown:
+        while b"vb-tracker: tracked" not in shown:
             shown += os.read(ours, 4096)
     os.close(ours)
     assert b"30/30" in shown

@@ -16,6 +16,8 @@ ROWS = {
     "Boxes per detector": limits.MAX_BOXES,
     "People at once": limits.MAX_PEOPLE,
     "Sleepers": limits.MAX_SLEEPERS,
+    "Crops for re-identification": limits.MAX_CROPS,
+    "Numbers in an embedding": limits.MAX_VECTOR,
     "Side of an image": limits.MAX_IMAGE_SIDE,
     "Pixels in an image": images.MAX_PIXELS,
     "tf frames": transforms.MAX_FRAMES,

@@ -50,7 +50,7 @@ def start(args: argparse.Namespace) -> Detector:
     except SettingError as error:
         name, _, rest = str(error).partition(" ")
         raise UserError(f"{_OPTIONS[name]} {rest}") from error
-    return Detector(settings, _log.warning)
+    return Detector(settings, _log.warning, fetch_reid=not args.reid_model)
 
 
 def _given(args: argparse.Namespace) -> dict[str, Any]:

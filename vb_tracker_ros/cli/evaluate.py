@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import argparse
 import json
-import logging
 from pathlib import Path
 
 import numpy as np
 
 from vb_tracker_ros.declaration import SettingError, declarations
 from vb_tracker_ros.errors import UserError
-from vb_tracker_ros.evaluation.classes import with_mot17_classes
 from vb_tracker_ros.evaluation.set_metrics import SetMetrics
-from vb_tracker_ros.evaluation.track_file import read_tracks
+from vb_tracker_ros.evaluation.track_file import read_tracks, read_truth
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.folder import open_folder
 from vb_tracker_ros.io.output import staged
@@ -46,7 +44,7 @@ def run(args: argparse.Namespace) -> None:
     given = args.truth or Path(TRUTH_FILE)
     path = given if args.truth and given.exists() else args.sequence / given
     sequence = open_folder(args.sequence, [path, args.result] if path.exists() else [])
-    truth = _read_truth(path if path.exists() else args.truth or path, sequence)
+    truth = read_truth(path if path.exists() else args.truth or path, sequence)
     result = read_tracks(args.result, sequence)
 
     comparison = Comparison(truth, result, sequence.length)
@@ -64,15 +62,6 @@ def run(args: argparse.Namespace) -> None:
     print(f"Set metrics: order {set_metrics.order:g}, cut-off {set_metrics.cutoff:g} px.")
     if has_classes(truth):
         print("The ground truth has classes: boxes on MOT17's distractors do not count.")
-
-
-def _read_truth(path: Path, sequence: SequenceFolder) -> np.ndarray:
-    if not path.exists():
-        raise UserError(f"there is no ground truth to compare with: {path} does not exist")
-    truth = read_tracks(path, sequence)
-    if not truth[:, mot.CONFIDENCE].any():
-        raise UserError(f"{path} has no boxes that count: a 0 in the seventh column ignores a row")
-    return with_mot17_classes(truth, path, logging.getLogger(__name__).warning)
 
 
 def _draw(folder: Path, sequence: SequenceFolder, result: np.ndarray, errors: np.ndarray) -> None:

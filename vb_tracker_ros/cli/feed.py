@@ -9,12 +9,14 @@ from collections.abc import Generator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vb_tracker_ros.cli import console
 from vb_tracker_ros.declaration import SettingError
 from vb_tracker_ros.errors import UserError
 from vb_tracker_ros.ingest.boxes import OTHER_CLASS
 from vb_tracker_ros.io.config_file import read_parameters
 from vb_tracker_ros.pipeline.config import Config
 from vb_tracker_ros.pipeline.pipeline import Pipeline
+from vb_tracker_ros.pipeline.recognition import Recognition
 from vb_tracker_ros.pipeline.result import Result
 
 _log = logging.getLogger(__name__)
@@ -47,6 +49,13 @@ class Feed:
         """End the run after this step, and keep what it has given. Safe as a signal's handler."""
         self.is_stopped = True
 
+    def recognise(self) -> None:
+        """Start re-identification, and open the gallery file if there is one."""
+        config = self.pipeline.config
+        if config.pipeline.gallery_file and not config.pipeline.use_images:
+            raise UserError("a gallery needs images, and use_images is off")
+        self.pipeline.frames.recognise_with(Recognition(config, console.say, _log.warning))
+
     def report_drops(self) -> None:
         """Warn about what the pipeline could not use."""
         for name, figures in self.pipeline.summary().items():
@@ -61,19 +70,24 @@ class Feed:
 
 def chosen_parameters(args: argparse.Namespace, namespace: str | None) -> dict[str, Any]:
     """The parameters of --config, checked, with those of the other options on top."""
-    chosen: dict[str, Any] = {}
-    if args.config:
-        parameters = read_parameters(args.config, namespace)
-        try:
-            Config.from_parameters(parameters)
-        except SettingError as error:
-            raise parameters.locate(error) from error
-        chosen.update(parameters)
-    if args.model:
-        chosen["model"] = args.model
+    options = {"model": args.model, "reid_model": args.reid_model, "gallery_file": args.gallery}
+    chosen = file_parameters(args.config, namespace)
+    chosen |= {name: value for name, value in options.items() if value}
     if args.no_images:
         chosen["use_images"] = False
     return chosen
+
+
+def file_parameters(path: Path | None, namespace: str | None) -> dict[str, Any]:
+    """The parameters of a file, checked; none without a file."""
+    if path is None:
+        return {}
+    parameters = read_parameters(path, namespace)
+    try:
+        Config.from_parameters(parameters)
+    except SettingError as error:
+        raise parameters.locate(error) from error
+    return dict(parameters)
 
 
 def checked_config(parameters: Mapping[str, Any]) -> Config:

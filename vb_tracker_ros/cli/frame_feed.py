@@ -44,7 +44,7 @@ def open_frames(args: argparse.Namespace, video: VideoReader | None = None) -> F
     if built_in and args.detections:
         raise UserError("choose between --detections and the built-in detectors")
 
-    files = {} if built_in else _detection_files(args.detections, footage, parameters)
+    files = {} if built_in else detection_files(args.detections, footage, parameters)
     needs_images = built_in or args.video or args.show or parameters.get("use_images", True)
     frames = _frames(footage, wanted=needs_images, required=built_in)
     if built_in:
@@ -118,7 +118,7 @@ def _frames(
     return zip(stamps, images or itertools.repeat(None))
 
 
-def _detection_files(
+def detection_files(
     given: list[tuple[str, Path]], footage: SequenceFolder | VideoReader, parameters: dict[str, Any]
 ) -> dict[str, _DetectionFile]:
     """Name a detector after each file, and enter the detectors in `parameters`."""

@@ -21,6 +21,7 @@ _COMMANDS = {
     "track": "track the people in a video, a camera, a stream, a bag or a folder",
     "models": "download the default models, and say where they are",
     "evaluate": "score a result against ground truth",
+    "tune": "fit the parameters to labelled sequences",
     "simulate": "render a simulated cocktail party, with detections and ground truth",
 }
 _FAILED, _MISUSED = 1, 2

@@ -39,8 +39,9 @@ _BAG_TOPICS = [topic for topic in OUTPUTS if topic != OVERLAY]
 def open_outputs(args: argparse.Namespace, feed: Feed) -> Iterator[list[Write]]:
     """Yield a function for each output. All are finished before any is moved into place."""
     _check_names(args)
-    models = (Path(name) for name in (args.face_model, args.body_model) if name)
-    inputs = [*feed.files, *filter(None, [args.config]), *models]
+    models = (Path(name) for name in (args.face_model, args.body_model, args.reid_model) if name)
+    gallery = feed.pipeline.config.pipeline.gallery_file
+    inputs = [*feed.files, *map(Path, filter(None, [args.config, gallery])), *models]
     with contextlib.ExitStack() as drafts, contextlib.ExitStack() as writers:
         chosen = []
         if args.show:

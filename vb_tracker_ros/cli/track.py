@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="NAME.txt for MOTChallenge rows; any other name gives a bag with the node's topics",
     )  # fmt: skip
     add(
-        "--detections", metavar="PART=FILE", type=_part_and_file, action="append", default=[],
+        "--detections", metavar="PART=FILE", type=part_and_file, action="append", default=[],
         help=f"MOTChallenge boxes of a part ({', '.join(PARTS)}); may repeat. The detector is "
         "named after the file. Default: det/det.txt, or det/PART.txt",
     )  # fmt: skip
@@ -49,6 +49,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--namespace", metavar="NAME", type=_namespace,
         help="the node's namespace, for a bag or a config that has several",
     )  # fmt: skip
+    add(
+        "--reid-model", metavar="FILE",
+        help="an ONNX re-identification network, or none (default: retail-0267, if on disk)",
+    )  # fmt: skip
+    add("--gallery", metavar="FILE", help="remember people there, with their ids, from run to run")
     detectors.add_arguments(parser)
     parser.set_defaults(refuse=parser.error)
 
@@ -61,6 +66,8 @@ def run(args: argparse.Namespace) -> None:
     ids: set[int] = set()
     with contextlib.ExitStack() as stack:
         feed = _open_input(args, stack)
+        stack.callback(feed.pipeline.frames.close)
+        feed.recognise()
         outputs = stack.enter_context(open_outputs(args, feed))
         for step in stack.enter_context(contextlib.closing(feed.steps)):
             for write in outputs:
@@ -69,6 +76,8 @@ def run(args: argparse.Namespace) -> None:
             ids.update(person.id for person in step.result.persons)
             if feed.is_stopped:
                 break
+        if failure := feed.pipeline.frames.save():
+            raise UserError(failure)
     feed.report_drops()
     people = "1 person" if len(ids) == 1 else f"{len(ids)} people"
     early = ", and stopped early" if feed.is_stopped and not feed.is_live else ""
@@ -128,7 +137,8 @@ def _namespace(text: str) -> str:
     return prefix
 
 
-def _part_and_file(text: str) -> tuple[str, Path]:
+def part_and_file(text: str) -> tuple[str, Path]:
+    """Read the value of --detections."""
     part, _, file = text.partition("=")
     if part not in PARTS or not file:
         raise argparse.ArgumentTypeError(

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 from pathlib import Path
 
 import numpy as np
 
 from vb_tracker_ros.errors import UserError
+from vb_tracker_ros.evaluation.classes import with_mot17_classes
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.sequence import INFO_FILE, SequenceFolder
 from vb_tracker_ros.tracking.limits import MAX_PEOPLE
@@ -49,3 +51,13 @@ def read_tracks(path: Path, sequence: SequenceFolder) -> np.ndarray:
     if (count := len(np.unique(ids))) > MAX_IDS:
         raise UserError(f"{path} has {count} ids; at most {MAX_IDS} can be scored")
     return rows
+
+
+def read_truth(path: Path, sequence: SequenceFolder) -> np.ndarray:
+    """Read ground truth, with its classes as MOT17 numbers them."""
+    if not path.exists():
+        raise UserError(f"there is no ground truth to compare with: {path} does not exist")
+    truth = read_tracks(path, sequence)
+    if not truth[:, mot.CONFIDENCE].any():
+        raise UserError(f"{path} has no boxes that count: a 0 in the seventh column ignores a row")
+    return with_mot17_classes(truth, path, logging.getLogger(__name__).warning)

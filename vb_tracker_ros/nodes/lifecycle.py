@@ -17,7 +17,8 @@ from vb_tracker_ros.nodes.publishers import Publishers
 from vb_tracker_ros.nodes.running import Running
 from vb_tracker_ros.nodes.subscriptions import resolve
 from vb_tracker_ros.pipeline.pipeline import Pipeline
-from vb_tracker_ros.srv import LockTarget
+from vb_tracker_ros.pipeline.recognition import Recognition
+from vb_tracker_ros.srv import Forget, LockTarget
 
 _UNCONFIGURED = "the node is not configured"
 
@@ -37,6 +38,7 @@ class TrackerNode(LifecycleNode):
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_service(LockTarget, "~/lock_target", self._lock_target)
         self.create_service(Trigger, "~/release_target", self._release_target)
+        self.create_service(Forget, "~/forget", self._forget)
         for service in self.services:
             if service.srv_type is ChangeState:
                 service.callback = self._refusing_invalid(service.callback)
@@ -69,6 +71,8 @@ class TrackerNode(LifecycleNode):
         self._deactivate()
         if self._outputs:
             self._outputs.close()
+        if self._pipeline:
+            self._pipeline.frames.close()
         self._pipeline = self._outputs = self._settings.apply = None
 
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
@@ -100,6 +104,10 @@ class TrackerNode(LifecycleNode):
         )
         for source in pipeline.receiver.inputs:
             source.resolved_topic = resolve(self, source)
+        recognition = Recognition(pipeline.config, self._inform, self._warn)
+        if pipeline.config.pipeline.use_images:
+            recognition.prepare()
+        pipeline.frames.recognise_with(recognition)
         self._pipeline, self._outputs = pipeline, Publishers(self)
         self._settings.apply = pipeline.configure
 
@@ -114,6 +122,9 @@ class TrackerNode(LifecycleNode):
             self._running.close()
             self._pipeline.discard()
         self._running = None
+
+    def _inform(self, text: str) -> None:
+        self.get_logger().info(text)
 
     def _warn(self, text: str) -> None:
         self.get_logger().warning(text)
@@ -134,9 +145,16 @@ class TrackerNode(LifecycleNode):
         response.success, response.message = bool(self._pipeline), _UNCONFIGURED
         if self._pipeline:
             self._pipeline.reset()
-            response.message = "everyone is forgotten"
+            kept = ", but for the gallery file" * bool(self._settings.config.pipeline.gallery_file)
+            response.message = f"everyone is forgotten{kept}"
         if self._running and self._pipeline and self._outputs:
             self._outputs.clear_markers(self._pipeline.frames.last)
+        return response
+
+    def _forget(self, request: Any, response: Any) -> Any:
+        response.message = _UNCONFIGURED
+        if self._pipeline:
+            response.success, response.message = self._pipeline.frames.forget(request.id)
         return response
 
     def _lock_target(self, request: Any, response: Any) -> Any:

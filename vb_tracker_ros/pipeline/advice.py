@@ -112,7 +112,10 @@ class Advisor:
             advice = f"Check {name}.min_score, {name}.coordinates and image_size."
             return "refused", f"every box is dropped. {advice}"
         if new >= _PERSISTENT and self._has_frames and not self._ever_tracked:
-            advice = f"They may be scattered, score too low, or not be what {name}.part says."
+            advice = (
+                "They may be scattered, score too low, stand still with low scores as furniture "
+                f"does, or not be what {name}.part says."
+            )
             return "fruitless", f"boxes arrive, but nobody is tracked. {advice}"
         if new and not classes and not after.filtered and len(source.classes) > 1:
             return "mixed", f"boxes of every class are taken for people. Set {name}.classes."

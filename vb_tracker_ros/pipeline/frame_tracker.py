@@ -17,6 +17,7 @@ from vb_tracker_ros.ingest.warnings import Warnings
 from vb_tracker_ros.pipeline.box_repair import as_detected, brought_forward
 from vb_tracker_ros.pipeline.config import Config
 from vb_tracker_ros.pipeline.image_size import ImageSize
+from vb_tracker_ros.pipeline.recognition import Recognition
 from vb_tracker_ros.pipeline.result import Result
 from vb_tracker_ros.stamps import SECOND
 from vb_tracker_ros.tracking import Tracker
@@ -42,6 +43,25 @@ class FrameTracker:
         self._tracked: Result | None = None  # the newest that the tracker itself has seen
         self._aged: Tracker | None = None
         self._heard: set[str] = set()
+        self._recognition: Recognition | None = None
+
+    def recognise_with(self, recognition: Recognition) -> None:
+        """Use a re-identification network and a gallery, from the first frame until `close`."""
+        self._recognition = recognition
+        recognition.recall(self.tracker)
+
+    def save(self) -> str:
+        """Bring the gallery file up to date, and return what went wrong, if anything."""
+        if not self._recognition:
+            return ""
+        self._recognition.save(self.tracker)
+        return self._recognition.wait()
+
+    def close(self) -> None:
+        """Save the gallery file, and let go of it."""
+        self.save()
+        if self._recognition:
+            self._recognition.close()
 
     def configure(self, config: Config) -> None:
         """Apply new tuning, and keep the people."""
@@ -51,11 +71,25 @@ class FrameTracker:
         self.tracker.configure(detectors=detectors, settings=config.tracker)
 
     def reset(self) -> None:
-        """Forget everyone. Stamps may then start again from anywhere."""
+        """Forget everyone but those in a gallery file. Stamps may then start from anywhere."""
+        self.save()
         self.tracker.reset()
+        if self._recognition:
+            self._recognition.recall(self.tracker)
         self.space.reset()
         self.target.release()
         self._tracked = self._aged = None
+
+    def forget(self, person: int) -> tuple[bool, str]:
+        """Forget an id for good. Return whether it worked, and a line saying so."""
+        if not self.tracker.identities.forget(person):
+            return False, f"nobody with id {person} is remembered"
+        if self.target.id == person:
+            self.target.release()
+        others = [each for each in self.last.persons if each.id != person]
+        self.last, self._aged = dataclasses.replace(self.last, persons=others), None
+        failure = self.save()
+        return not failure, failure or f"{person} is forgotten"
 
     def lock_target(self, wanted: int) -> tuple[bool, str]:
         """Follow an id or the nearest person. Return whether it worked, and a line saying so."""
@@ -89,12 +123,18 @@ class FrameTracker:
         view = self.space.view(stamp, camera_frame or self.last.camera_frame, size, is_guess)
         motion = self._turn(view)
         upright = self._upright
+        seen = upright.image(image if self._config.pipeline.use_images else None)
+        recognition = self._recognition
+        self.tracker.identities.lock(self.target.id)
         persons = self.tracker.update(
             (stamp - before.origin) / SECOND,
             {name: upright.boxes(each, self._parts[name]) for name, each in pixels.items()},
-            upright.image(image if self._config.pipeline.use_images else None),
+            seen,
             camera_motion=motion,
+            embeddings=recognition.prepare(stamp) if recognition and seen is not None else None,
         )
+        if recognition:
+            recognition.save(self.tracker, stamp)
         persons = upright.back(persons)
         detected = functools.partial(as_detected, boxes=pixels, parts=self._parts)
         frame_id, positions = self.space.locate(view, persons, depth, True, depth_frame, detected)

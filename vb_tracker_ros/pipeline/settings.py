@@ -57,7 +57,8 @@ class PipelineSettings(Checked):
         PARTS, "The detectors' names. Any of them may be absent.", live=False
     )
     use_images: bool = setting(
-        True, "Give images to the tracker, for colour and camera motion. The overlay keeps them."
+        True,
+        "Give images to the tracker, for appearance and camera motion. The overlay keeps them.",
     )
     image_transport: str = setting(
         "auto", "Which images to take; auto takes compressed ones while there are no raw ones.",
@@ -80,6 +81,14 @@ class PipelineSettings(Checked):
     overlay_label: str = setting("", "Text for the corner of the overlay image.")
     ros4hri: bool = setting(
         False, "Also publish under /humans, as REP-155 describes. Needs hri_msgs.", live=False
+    )
+    reid_model: str = setting(
+        "",
+        "An ONNX re-identification network, or none. Empty is the default one, if it is on disk.",
+        live=False,
+    )
+    gallery_file: str = setting(
+        "", "A file in which people are remembered, with their ids, from run to run.", live=False
     )
     topics: Topics = Topics()
     reliability: Reliability = Reliability()

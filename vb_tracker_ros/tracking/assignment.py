@@ -51,24 +51,21 @@ def one_to_one(slot: Array, box: Array, log_weight: Array, rounds: int) -> Array
     return share
 
 
-def committed(slot: Array, box: Array, share: Array, vague: Array) -> Array:
-    """Gather the shares of the `vague` pairs on the likeliest of them.
+def committed(slot: Array, box: Array, share: Array) -> Array:
+    """Give the likeliest pairs all of their box, where both sides are probably taken at all.
 
     One Gaussian cannot hold two places far apart: between them, it would be on nobody.
     """
-    torn = (vague & (share > 0.02)).nonzero()[0]
-    if not len(torn):
-        return share
     mass = np.minimum(np.bincount(slot, share)[slot], np.bincount(box, share)[box])
-    settled = ~vague & (share > 0.5)
-    slots, boxes = set(slot[settled].tolist()), set(box[settled].tolist())
-    torn, gathered = torn[(-share[torn]).argsort(kind="stable")], share * ~vague
-    for pair, one, other in zip(torn.tolist(), slot[torn].tolist(), box[torn].tolist()):
-        if mass[pair] > 0.5 and one not in slots and other not in boxes:
+    order = (-share).argsort(kind="stable")
+    order = order[((mass > 0.5) & (share > _SETTLED))[order]]
+    slots, boxes, whole = set(), set(), np.zeros(len(share))
+    for pair, one, other in zip(order.tolist(), slot[order].tolist(), box[order].tolist()):
+        if one not in slots and other not in boxes:
             slots.add(one)
             boxes.add(other)
-            gathered[pair] = 1.0
-    return np.asarray(gathered)
+            whole[pair] = 1.0
+    return whole
 
 
 def summed(pairs: Pairs, share: Array, precision: Array, shape: tuple[int, int]) -> Evidence:

@@ -27,8 +27,7 @@ FIRST_SPEED_Y = 0.21  # of the speed of a newcomer's top
 FIRST_SPEED_SIZE = 0.075  # of the speed at which a newcomer grows
 SPEED_TIME_X = 16.0  # in which a sideways speed dies away
 SPEED_TIME = 3.0  # in which the other speeds do
-COMMIT = 4.0  # doubt about a person, over that about a box, past which they follow one box
-SWERVE = 14.0  # squared standard deviations of lag past which a person has changed course
+SWERVE = 45.0  # squared standard deviations of lag past which a person has changed course
 SWERVE_PLACE = 0.24  # the share of the excess that goes to the place
 SWERVE_SPEED = 0.46  # and to the velocity
 
@@ -38,12 +37,12 @@ BOX_STEP = 4.3  # of the M step on the boxes' noise
 BOX_PULL = 0.14  # of its prior
 OFFSET_STEP = 2.3  # of the M step on the offsets' spread
 MOTION_STEP = 3.2  # of the M step on the noise of the motion
-SPEED_FOLLOWS = 0.37  # the power of the learned wander by which speeds grow
+SPEED_FOLLOWS = 0.45  # the power of the learned wander by which speeds grow
 PRIOR_BOXES = 53.0  # that the priors of the noise count for
 
 # Scores
 SCORE_SLOPE = 1.6  # log-odds for each unit of a probability's own
-RANGE_MIDDLE = 0.34  # on another scale, the share of the range that has even odds
+RANGE_MIDDLE = 0.28  # on another scale, the share of the range that has even odds
 RANGE_SLOPE = 5.7  # and the units in that range
 SCORE_TRUST = 0.8  # weight of what is learned, against that first guess
 STEADY_CLUTTER_ODDS = -0.65  # a steady box is less sure than it seems
@@ -51,7 +50,7 @@ STEADY_CLUTTER_ODDS = -0.65  # a steady box is less sure than it seems
 # Assignment
 CLUTTER_ODDS = 2.3  # log density of clutter in a body's area, plus the t's normaliser
 CANDIDATE_ODDS = -1.3  # for a candidate for birth, beside a known person
-TEMPERING = 0.84  # the axes' errors are less independent than the model says
+TEMPERING = 0.76  # the axes' errors are less independent than the model says
 DUPLICATE_IOU = 0.6  # at which a box is as likely a stronger one's duplicate as not
 
 # Birth
@@ -63,7 +62,7 @@ KNOWN_ODDS = -5.0  # for a box that is a known person's over again
 CANDIDATE_PATIENCE = 0.28  # without a box, once missed
 SAME_HEAD_DROP = 0.26  # of a person's height: a box that starts lower may be a child in front
 SAME_HEAD_REACH = 0.5  # a part this near to a person who lacks it is theirs
-FURNITURE_ODDS = 0.4  # what never scores above this is a person only if it moves
+FURNITURE_ODDS = 0.55  # what never scores above this is a person only if it moves
 
 # Visibility: rates per second
 HIDE = 0.16  # of being hidden, in the open
@@ -101,4 +100,5 @@ VECTOR_EVEN = 0.8  # the distance, over that of strangers, that speaks neither f
 VECTOR_SLOPE = 12.0  # log-odds for each such unit
 RETURN_ODDS = -0.5  # that a newcomer is any of those remembered
 SPOT_WITH_VECTORS_ODDS = -2.5  # the place counts for less beside them: strangers use doors too
+COLOUR_WITH_VECTORS = 0.35  # the weight of colour beside them, which says much the same
 SAME_TRACK_ODDS = 3.0  # that someone is still the same person after a close encounter

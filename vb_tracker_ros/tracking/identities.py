@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,12 +13,18 @@ from vb_tracker_ros.tracking.arrays import Array
 from vb_tracker_ros.tracking.gallery import Gallery
 from vb_tracker_ros.tracking.model import Frame, Model
 from vb_tracker_ros.tracking.people import People
-from vb_tracker_ros.tracking.recognition.crops import CLEAR, MAX_RECENT, Appearance, appearance
-from vb_tracker_ros.tracking.recognition.views import Calibration, Views
+from vb_tracker_ros.tracking.recognition.crops import (
+    CLEAR,
+    MAX_RECENT,
+    NETWORK,
+    Appearance,
+    appearance,
+)
+from vb_tracker_ros.tracking.recognition.views import Likeness, Views
 
 _DOUBTFUL = (-2.0, 1.0)  # log-odds between which a better look may settle it
-_LONGEST_WAIT = 0.6  # seconds for such a look...
-_AT_THE_EDGE = 2.0  # ...and for someone who has yet to come into the image
+_SURE = 2.0  # log-odds for which an id that has been published is given up
+_LONGEST_WAIT = 0.6  # seconds for such a look
 _MIXED_UP = 3.0  # seconds for which a wrong id is taken to have been wrong, at least
 _ARRIVALS, _PRIOR = 20, 2.0  # over which the share of returns is taken, and assumed of each kind
 _NEW_LOOKS = 12  # after which a new id is not given up for a sleeper's any more
@@ -33,7 +39,7 @@ class Identities:
     def __init__(self, model: Model, people: People, gallery: Gallery, last_id: int) -> None:
         self.last_id = last_id
         self.locked = 0
-        self.calibration = Calibration()
+        self.calibration = Likeness()
         self._returns = self._strangers = 0.0  # among the latest arrivals
         self._model, self._people, self._gallery = model, people, gallery
 
@@ -45,6 +51,34 @@ class Identities:
                 self._confirm(row, self._people.last_seen[row])
                 appearance(self._people, row).is_new = False
 
+    def remembered(self) -> dict[int, Array]:
+        """Return a network's views of everyone who has some, by id, the longest gone first."""
+        known = [
+            (last_seen, int(person), each.views.sums[NETWORK])
+            for table in (self._gallery.people, self._people)
+            for last_seen, person, each in zip(table.last_seen, table.id, table.appearance)
+            if person and each and NETWORK in each.views.sums
+        ]
+        return {person: views for _, person, views in sorted(known, key=lambda each: each[0])}
+
+    def recall(self, remembered: Mapping[int, Array], last_id: int) -> None:
+        """Take in what `remembered` gave, before the first update. Their ids are never new."""
+        sleepers = self._model.nobody(len(remembered))
+        for row, (person, views) in enumerate(remembered.items()):
+            sleepers.id[row] = person
+            sleepers.appearance[row] = Appearance(Views({NETWORK: views}), is_new=False)
+        self._gallery.add(sleepers)
+        self.last_id = max(self.last_id, last_id, *remembered)
+
+    def forget(self, person: int) -> bool:
+        """Forget an id, and say whether there was one. Someone in sight becomes a newcomer."""
+        tables = (self._people, self._gallery.people)
+        was_known = person > 0 and any(person in table.id.tolist() for table in tables)
+        for table in tables if was_known else ():
+            table.keep((table.id != person).nonzero()[0])
+        self._gallery.forget_description()
+        return was_known
+
     def name(self, born: Array, frame: Frame, needed: float) -> None:
         """Give each newcomer the id of the sleeper whom they match, or a new one; best first."""
         rows = born.tolist()
@@ -52,7 +86,8 @@ class Identities:
             rows.sort(key=lambda row: -self._best_sleeper(row, frame)[0])
         for row in rows:
             odds, table, former = self._best_sleeper(row, frame)
-            if self._hesitates(row, odds - needed, frame):
+            is_target = odds > needed and table.id[former] == self.locked
+            if self._hesitates(row, odds - needed, frame, is_target):
                 continue
             if odds > -math.inf:
                 self._count_arrival(odds > needed)
@@ -75,7 +110,7 @@ class Identities:
                 continue
             self._confirm(row, frame.time)
             if known.is_new and known.looks <= _NEW_LOOKS:
-                self._merge(row, needed)
+                self._merge(row, frame, needed)
 
     def _count_arrival(self, is_return: bool) -> None:
         """Learn how often people come back here."""
@@ -96,7 +131,7 @@ class Identities:
         stranger = 0.0 if known.doubted else -math.inf
         if max(rival, stranger) < own + fitted.SAME_TRACK_ODDS:
             return own > max(rival, stranger) or len(known.recent) == MAX_RECENT
-        if not known.doubted and rival < _DOUBTFUL[1]:
+        if not known.doubted and (rival < _DOUBTFUL[1] or people.id[row] == self.locked):
             return True
         if len(known.recent) < 2:
             return False
@@ -136,18 +171,17 @@ class Identities:
                 views, [each.views for each in people.appearance[beside] if each]
             )
 
-    def _merge(self, row: int, needed: float) -> None:
+    def _merge(self, row: int, frame: Frame, needed: float) -> None:
         """Give up a new id for a sleeper's, now that more has been seen."""
-        views = appearance(self._people, row).views
-        odds, table, former = self._best(self._likeness(views, row), self._absent(row))
-        if odds > needed + _DOUBTFUL[1]:
+        odds, table, former = self._best_sleeper(row, frame)
+        if odds > needed + _SURE:
             self._wake(row, table, former)
 
     def _best_sleeper(self, row: int, frame: Frame) -> Match:
         known, absent = self._people.appearance[row], self._absent(row)
         if not any(map(np.count_nonzero, absent)):
             return -math.inf, self._people, row
-        odds = self._likeness(Views.of(known.recent if known else ()), row)
+        odds = self._likeness((known.views or Views.of(known.recent)) if known else Views(), row)
         for at, table in enumerate((self._people, self._gallery.people)):
             if np.count_nonzero(absent[at]):
                 odds[at] = self._model.wake_odds(self._people, row, table, frame, odds[at])
@@ -171,7 +205,7 @@ class Identities:
             views = [everyone[at].views for at in others]
             odds[others] = self.calibration.log_odds(probe, views, among_all=True)
             absent = len(sleepers) + np.count_nonzero((people.id > 0) & (people.seen == 0))
-            odds += fitted.RETURN_ODDS - math.log(max(absent, 1))
+            odds += fitted.RETURN_ODDS - math.log(max(int(absent), 1))
             odds += math.log((self._returns + _PRIOR) / (self._strangers + _PRIOR))
         return np.split(odds, [len(people)])
 
@@ -183,16 +217,15 @@ class Identities:
         total = np.logaddexp.reduce(joined) if joined[at] > -np.inf else -np.inf
         return float(total), table, at if table is self._people else at - len(self._people)
 
-    def _hesitates(self, row: int, odds: float, frame: Frame) -> bool:
+    def _hesitates(self, row: int, odds: float, frame: Frame, is_target: bool) -> bool:
         """Hold back a doubtful newcomer's id for a moment, if a better look may yet decide."""
         people = self._people
         wait = _LONGEST_WAIT if frame.crops else 1.0
         if frame.crops is not None and odds > -math.inf:
             recent = appearance(people, row).recent
             clear = sum(crop.quality >= CLEAR for crop in recent)
-            is_doubtful = not recent or (clear < MAX_RECENT and _DOUBTFUL[0] < odds < _DOUBTFUL[1])
-            if not clear and people.last_margin[row] < 0.2:
-                wait = _AT_THE_EDGE
+            is_doubtful = clear < MAX_RECENT and _DOUBTFUL[0] < odds < _DOUBTFUL[1]
+            is_doubtful |= not recent or (not clear and (is_target or _DOUBTFUL[0] < odds < _SURE))
         else:
             is_doubtful = self._model.hesitates(people, row, odds)
         if is_doubtful:

@@ -22,6 +22,8 @@ class Frame(NamedTuple):
     image: Array | None
     camera: Array | None
     """The homography since the last update, if tf or the image gave one."""
+    interval: float = 0.0
+    """Seconds since the last update in which a detector ran; infinite for the first."""
     gains: Array | None = None
     """For each channel, to bring the image to the usual light, if it is not in it."""
     crops: Crops | None = None

@@ -106,7 +106,7 @@ class Tracker:
         self._crops_left = 2 * CROPS_A_SECOND
         self._flow = BackgroundFlow()
         self._bodies = np.empty((4, 0))
-        self._time = -math.inf
+        self._time = self._detected = -math.inf
 
     def configure(
         self,
@@ -170,7 +170,10 @@ class Tracker:
             motion = self._flow.motion(time, elapsed, pixels, self._bodies, self._size)
         if pixels is not None:
             self._light.see(time, pixels)
-        return Frame(time, elapsed, self._size, boxes, pixels, motion, self._light.gains)
+        interval = time - self._detected
+        if boxes.spans:
+            self._detected = time
+        return Frame(time, elapsed, self._size, boxes, pixels, motion, interval, self._light.gains)
 
     def _prepared(
         self, frame: Frame, embeddings: Mapping[str, ArrayLike] | Network | None

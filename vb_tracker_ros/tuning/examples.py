@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vb_tracker_ros.evaluation.track_file import read_tracks
+from vb_tracker_ros.evaluation.track_file import read_truth
 from vb_tracker_ros.io import mot
 from vb_tracker_ros.io.sequence import TRUTH_FILE, SequenceFolder
 from vb_tracker_ros.tracking import DetectorSettings, Settings, State, Tracker
@@ -33,7 +33,7 @@ class Example(NamedTuple):
         """Read the truth, and a file of boxes for each detector's name."""
         boxes = zip(*map(sequence.read_detections, files.values()))
         frames = [dict(zip(files, each)) for each in boxes]
-        truth = read_tracks(sequence.path / TRUTH_FILE, sequence)
+        truth = read_truth(sequence.path / TRUTH_FILE, sequence)
         return cls(sequence.name, sequence.image_size, sequence.frame_rate, frames, truth)
 
     @property
@@ -46,9 +46,8 @@ class Example(NamedTuple):
         numbers = range(1, len(self.frames) + 1)[start:stop:step]
         truth = self.truth[np.isin(self.truth[:, mot.FRAME], numbers)]
         truth[:, mot.FRAME] = (truth[:, mot.FRAME] - numbers.start) // step + 1
-        frames, images, vectors = (
-            list(each[start:stop:step]) for each in (self.frames, self.images, self.embeddings)
-        )
+        part = slice(start, stop, step)
+        frames, images, vectors = self.frames[part], self.images[part], self.embeddings[part]
         return Example(self.name, self.size, self.rate / step, frames, truth, images, vectors)
 
     def half(self, which: int) -> Example:

@@ -16,7 +16,7 @@ Sets = Mapping[str, Sequence[Example]]
 """Examples by the name of their set. Every set weighs the same."""
 
 _POPULATION = 12
-_PIECE = 200  # frames of one set in a generation: all its trials see the same ones
+_PIECE = 160  # frames of one set in a generation: all its trials see the same ones
 _SLOWEST = 8.0  # Hz, down to which a piece may be thinned out
 _PULL = 0.02  # HOTA for each squared step from the start, so that what does not matter stays put
 
@@ -101,9 +101,7 @@ def _search(
             tick()
         strategy.tell(points, losses)
         means.append(strategy.mean.copy())
-    return np.asarray(
-        np.mean(means[rounds // 2 :], axis=0)
-    )  # the last alone is too noisy
+    return np.asarray(np.mean(means[rounds // 2 :], axis=0))  # the last alone is too noisy
 
 
 # What follows runs in the workers.
@@ -118,8 +116,8 @@ def _loss(trial: tuple[np.ndarray, int, int]) -> float:
     (point, fold, generation), (knobs, folds) = trial, _kept[0]
     random, scores = np.random.default_rng((fold, generation)), []
     for examples in filter(None, folds[fold].values()):
-        example = examples[random.integers(len(examples))]
-        step = int(random.integers(max(example.rate // _SLOWEST, 1))) + 1
+        example = examples[int(random.integers(len(examples)))]
+        step = int(random.integers(max(int(example.rate / _SLOWEST), 1))) + 1
         # A piece begins where somebody is: many recordings are mostly of an empty room.
         start = int(random.choice(example.truth[:, 0])) - _PIECE * step // 2
         start = max(min(start, len(example.frames) - _PIECE * step), 0)

@@ -98,7 +98,7 @@ class AdaptiveModel:
         people.note_parts(hit, self._parts)
         sighted = people.seen > 0
         people.mark_sighting(sighted, frame.time)
-        rate = min(fitted.RECALL_RATE * frame.elapsed, 0.5)
+        rate = min(fitted.RECALL_RATE * frame.interval, 0.5)
         gain = np.maximum(1 / people.sightings, rate) * (1 - missed)
         people.recall += gain * ran * (hits - people.recall)
         people.sightings += sighted
@@ -118,7 +118,8 @@ class AdaptiveModel:
         places = self._presence.measure_margins(people, frame.size, self._settings.panoramic)
         margin = np.inf if _is_panning(frame, problem) else people.margin
         np.copyto(people.last_margin, margin, where=people.seen > 0)
-        if self._frames % _LEARN_EVERY == 0 and frame.boxes.spans:
+        if self._frames % _LEARN_EVERY == 0 and frame.boxes.spans and not people.moved.all():
+            self._note_scores(people, frame, problem)
             self._find_furniture(people, frame.time)
         if np.count_nonzero(people.id) == len(people.id):
             if self._frames % _LEARN_EVERY in _SURVEY_AT or frame.image is not None:
@@ -129,7 +130,7 @@ class AdaptiveModel:
         old, new = people.evidence[:before], people.evidence[before:]
         if np.count_nonzero(people.id) < before:
             gain = birth.gain(people, problem, frame.boxes.ran, overlap)
-            old += birth.frame_weight(frame.elapsed) * gain
+            old += birth.frame_weight(frame.interval) * gain
             self._note_scores(people, frame, problem)
         if len(new):
             new[:] = birth.discounted(new, overlap[before:])
@@ -209,13 +210,15 @@ class AdaptiveModel:
 
     def _note_scores(self, people: AdaptivePeople, frame: Frame, problem: AdaptiveProblem) -> None:
         person, box, _, _ = problem.pairs
-        sure = ((problem.share > 0.5) & (people.id[person] == 0)).nonzero()[0]
+        sure = ((problem.share > 0.5) & ~people.moved[person]).nonzero()[0]
         slot, scores = (
             (frame.boxes.detector[box[sure]], person[sure]),
             frame.boxes.scores[box[sure]],
         )
         before = people.score[slot]
-        people.score[slot] = (np.where(before > -np.inf, before, scores) + scores) / 2
+        mean = (np.where(before > -np.inf, before, scores) + scores) / 2
+        # Whoever has an id is not taken for furniture because the light fails.
+        people.score[slot] = np.where(people.id[slot[1]] > 0, np.fmax(before, mean), mean)
 
     def _are_lifelike(self, people: AdaptivePeople, rows: Array) -> Array:
         """Return who has moved, or scores too well for furniture."""

@@ -25,6 +25,7 @@ SQUARE = 1 / np.e
 """Width times height times this is the square of a width that depends little on the stride."""
 
 _PROPORTION_TIME = 10.0  # seconds in which someone sits down or walks out of full view
+_TUMBLING = 0.5  # log height a second: more is no walk towards the camera, but a fall or a rise
 _FIXED_OFFSET = 1e-3  # scales the offsets when proportions are switched off
 _OUTLIER = 3.0  # standard deviations, at which an innovation is clipped
 _PULL = 0.02  # of the priors on motion and offsets: just enough to stop a drift
@@ -51,6 +52,7 @@ class NoiseModel:
 
     def __init__(self, parts: Array) -> None:
         self._parts = parts
+        self._elapsed, self._has_usual_offsets = -1.0, False
         self._is_body = parts == BODY
         self._is_largest = (parts == parts.max()).astype(float)
         self._log_box, self._log_offset, self._usual_offset = np.zeros((3, len(parts), 4))
@@ -93,6 +95,11 @@ class NoiseModel:
             step = self._offset * (1 - self._decay**2) + self._diffusion * elapsed
             self._step = step * self._units
         noise = self._step.dot(people.scales)
+        tumbling = np.abs(people.mean[VELOCITY, 3]) - _TUMBLING
+        if np.count_nonzero(tumbling > 0):  # they may stop as suddenly, anywhere on the way
+            spread = self._units[VALUE].dot(people.scales) * np.maximum(tumbling, 0.0) ** 2
+            noise[VALUE] += spread * min(elapsed, 0.2) ** 2
+            noise[VELOCITY] += spread
         people.belief = motion.predict(people.belief, self._travel, self._decay, noise)
         if self._has_usual_offsets:
             pull = self._usual_offset[:, :, None] * (1 - self._decay[OFFSETS])

@@ -13,9 +13,10 @@ from vb_tracker_ros.tracking.operators import BODY, TO_CORNERS
 _BEST_CHANCE = 0.9  # of a visible person being found by a detector that has never missed them
 _LEAST_CHANCE = np.array(0.02)
 
-# The margin is the least of these four, with x, y and the height in body widths: twice the gap to
-# the left and to the right, and how much shows above the bottom and below the top.
-_EDGES = np.array([[2.0, 0, -1, 0], [-2, 0, -1, 0], [0, -1, -0.5, 0], [0, 1, 0, 1]])
+# The margin is the least of these four, in the body's shorter side: twice the gap to the left and
+# to the right, how much shows above the bottom beyond a head, and how much below the top.
+_EDGES = np.array([[2.0, 0, -1, 0], [-2, 0, -1, 0], [0, -1, 0, 0], [0, 1, 0, 1]])
+_HEAD = np.array([0, 0, 0.5, 0])[:, None]
 _CORNERS_AND_CENTRE = np.vstack([TO_CORNERS[BODY], [1, 0, 0, 0], [0, 1, 0, 0.5]])
 _MINUS_ONE, _ZERO, _HALF, _ONE = map(np.array, (-1.0, 0.0, 0.5, 1.0))  # spares NumPy a conversion
 
@@ -54,7 +55,8 @@ class Presence:
             self._image, beyond = (size, panoramic), 1e9 * panoramic
             self._far_edges = np.array([[beyond], [2.0 * size[0] + beyond], [size[1]], [0.0]])
         places = np.concatenate((people.mean[VALUE, :2], people.scales[:2]))
-        people.margin = np.minimum.reduce(_EDGES.dot(places) + self._far_edges) / places[2]
+        edges = (_EDGES.dot(places) + self._far_edges) / np.minimum(places[2], places[3])
+        people.margin = np.minimum.reduce(edges - _HEAD)
         return places
 
 

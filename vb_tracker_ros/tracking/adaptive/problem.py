@@ -25,6 +25,7 @@ _NEVER_SURE = np.array(1e-4)  # added to the visibility, so that the gone can st
 _SHIFT_NEEDED = 20.0  # squared standard deviations before a common shift is put down to the camera
 _JOLT, _JOLT_RATE = 0.025, 0.5  # image widths, and a second: less is people setting off together
 _PEOPLE_NEEDED = 1.3  # effective number: one person's shift is their own
+_SELDOM = 0.3  # seconds between detections, in which a walker goes further than their own width
 _SHORTEST_STEP = 1 / 60  # seconds
 _ONE, _TINY = np.array(1.0), np.array(1e-30)
 
@@ -104,10 +105,8 @@ class AdaptiveProblem:
         # The paper's precision, share / Sigma, lets an unlikely box capture an uncertain person.
         # This one moves them by the box's share of a full Kalman step.
         share, own = self.share, self.variances.take(box, 1)
-        if not self._is_settled:
-            vague = total[0] > (1 + fitted.COMMIT**2) * own[0]
-            vague &= people.streak.ravel()[slot] > 0  # someone lost can wait for a clearer sign
-            self.share = share = assignment.committed(slot, box, share, vague)
+        if frame.interval > _SELDOM:
+            self.share = share = assignment.committed(slot, box, share)
         precision = share / (total - share * (total - own))
         self.evidence = assignment.summed(self.pairs, share, precision, self.detection.shape)
 
@@ -125,7 +124,7 @@ class AdaptiveProblem:
         weight, pull = (each[:, :2].sum(axis=0) * known for each in (self._weight, self._pull))
         sums = np.array((weight, weight * weight, pull, pull * pull)).sum(axis=2)
         shift = [_common_shift(*axis) for axis in sums.T.tolist()]
-        if math.hypot(*shift) < self._frame.size[0] * max(_JOLT, _JOLT_RATE * self._frame.elapsed):
+        if math.hypot(*shift) < self._frame.size[0] * max(_JOLT, _JOLT_RATE * self._frame.interval):
             return True
         self._shifts_left -= 1
         for place in (self.prior.mean[VALUE], self._people.origin):
@@ -138,10 +137,7 @@ class AdaptiveProblem:
     def _shared(self, weight: Array) -> Array:
         _, box, slot, _ = self.pairs
         if self._one_to_one:
-            share = assignment.one_to_one(slot, box, weight * fitted.TEMPERING, _ROUNDS)
-            self._is_settled = share.dot(_ONE - share) < 0.05
-            return share
-        self._is_settled = True
+            return assignment.one_to_one(slot, box, weight * fitted.TEMPERING, _ROUNDS)
         return assignment.independent(box, weight * fitted.TEMPERING, np.zeros(len(self.log_odds)))
 
     def _allow_for_swerves(self) -> None:

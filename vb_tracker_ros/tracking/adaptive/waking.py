@@ -2,7 +2,8 @@
 
     odds = (chance of coming back on the spot + chance of coming back anywhere) x likeness
 
-The likeness is that of the learned vectors where both have some, else that of their colours.
+The likeness is that of the learned vectors where both have some, with their colours as a second
+opinion; else that of their colours alone.
 """
 
 from __future__ import annotations
@@ -17,11 +18,13 @@ from vb_tracker_ros.tracking.arrays import Array, between
 from vb_tracker_ros.tracking.model import Frame
 from vb_tracker_ros.tracking.motion import VALUE, VELOCITY
 from vb_tracker_ros.tracking.operators import BODY
+from vb_tracker_ros.tracking.recognition.crops import CLEAR
 
 _DOORWAY = 0.002  # the chance left for someone who vanishes or appears at the edge
 _LINGER = 13.0  # seconds
-_POSTURE = (0.22, 0.04, 0.25)  # of a body's length: the change of its centre, its feet and itself
+_POSTURE = (0.22, 0.06, 0.25)  # of a body's length: the change of its centre, its feet and itself
 _HEAD_SINKS = 0.8  # breadths, on sitting down
+_OPINION = (-4.0, 1.1)  # log-odds by colour that count beside vectors: many dress alike
 _FEW_SLEEPERS = 20  # among more than these, somebody has the same colours by chance
 
 
@@ -43,8 +46,9 @@ def log_odds(
     step = people.mean[VALUE, :, row, None] - place
     if panoramic:
         step[0] = (step[0] + frame.size[0] / 2) % frame.size[0] - frame.size[0] / 2
-    # Whoever was at the edge, or would be there within a second, has walked out.
+    # Whoever was at the edge, or has had the time to walk up to a second's way to it, has left.
     outwards = np.maximum(dormant.mean[VELOCITY, 0] * np.sign(place[0] - frame.size[0] / 2), 0.0)
+    outwards *= np.minimum(away / 2, 1.0)
     stayed = between(dormant.last_margin - outwards / np.exp(place[2]), 0.0, 1.0)
     lingers = np.minimum(stayed, max(people.last_margin[row], 0.0))  # who walks in had left
     crowd = np.log1p(np.count_nonzero((people.visible > 0.5) & (people.id > 0)))
@@ -52,11 +56,18 @@ def log_odds(
     odds += (
         fitted.ON_THE_SPOT_ODDS - fitted.CROWD * crowd - _strayed(people, row, place, step, away)
     )
-    odds += np.log(lingers + _DOORWAY)
-    by_vectors = np.logaddexp(odds + fitted.SPOT_WITH_VECTORS_ODDS, 0.0) + likeness
+    # A clear crop says more than the place, as strangers use the same doors. Without one, whoever
+    # comes in where someone has just left is probably that someone.
+    known = people.appearance[row]
+    is_clear = known and (known.views or any(crop.quality >= CLEAR for crop in known.recent))
+    anyhow, odds = odds, odds + np.log(lingers + _DOORWAY)
+    by_place = odds + fitted.SPOT_WITH_VECTORS_ODDS if is_clear else anyhow
+    by_vectors = np.logaddexp(by_place, 0.0) + likeness
 
-    if people.look_weight[:, row].any() and np.isnan(likeness).any():
+    if people.look_weight[:, row].any():
         alike, vivid = colour.resemblance(people, row, dormant, stretch)
+        if is_clear:
+            by_vectors += fitted.COLOUR_WITH_VECTORS * between(np.nan_to_num(alike), *_OPINION)
         anywhere = fitted.COLOUR_RETURN_ODDS - np.log(max(len(dormant) / _FEW_SLEEPERS, 1.0))
         anywhere += fitted.COLOUR_VIVID_ODDS * np.maximum(stayed, vivid)
         odds = np.where(np.isnan(alike), odds, np.maximum(odds, anywhere) + alike)
@@ -73,8 +84,8 @@ def _strayed(people: AdaptivePeople, row: int, place: Array, step: Array, away: 
         # Whoever sits, falls or gets up keeps their feet, and much of their length.
         now, then = people.scales[:2, row], np.exp(place[2:])
         length = np.hypot(*then)
-        errors = (step[0] / length, (step[1] + now[1] - then[1]) / length)
-        errors += (np.log(np.hypot(*now) / length),)
+        feet = step[1] + now[1] - then[1]
+        errors = step[0] / length, feet / length, np.log(np.hypot(*now) / length)
         changed = np.power(_POSTURE, -2).dot(np.square(errors)) / (2 + 2 * away)
     else:
         drift[1], drift[3] = _HEAD_SINKS, 2 * drift[3]

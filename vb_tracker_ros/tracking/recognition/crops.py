@@ -14,7 +14,7 @@ from vb_tracker_ros.tracking.limits import MAX_CROPS
 from vb_tracker_ros.tracking.motion import VALUE
 from vb_tracker_ros.tracking.operators import BODY, TO_CORNERS
 from vb_tracker_ros.tracking.people import People
-from vb_tracker_ros.tracking.recognition.views import Calibration, Crop, Views
+from vb_tracker_ros.tracking.recognition.views import Crop, Likeness, Views
 
 Network = Callable[[Array, Array], Array]
 """From an image and K x 4 corners in its pixels to K vectors."""
@@ -33,6 +33,7 @@ MAX_RECENT = 3
 
 _USABLE = 0.15  # quality
 _SMALL, _LARGE = 16.0, 64.0  # heights in pixels at which a crop shows nothing, and enough
+_LEVEL = 0.05  # of a box's height: by this much, its edges may be off
 _SLIM = 2.5  # height over width of a whole body
 _CLOSE = 0.4  # of the smaller body: with more in common, two people may change boxes
 _LOST = 0.4  # seconds unseen, after which a box may be somebody else's
@@ -75,7 +76,7 @@ class Crops:
         boxes: Detections,
         time: float,
         size: tuple[int, int],
-        calibration: Calibration,
+        calibration: Likeness,
         allowed: float,
     ) -> None:
         """`source` is the space and vectors of each detector's index, or a network and an image."""
@@ -165,7 +166,8 @@ class Crops:
         region = self._regions[:, box]
         common, area, _ = common_areas(region[:, None], bodies)
         # Whoever stands lower in the image is nearer, and hides more than someone behind shows.
-        shown = common / (area + 1e-9) * np.where(bodies[3] > region[3], 1.5, 0.5)
+        in_front = bodies[3] > region[3] - _LEVEL * (region[3] - region[1])
+        shown = common / (area + 1e-9) * np.where(in_front, 1.5, 0.5)
         shown *= (people.id > 0) * people.visible
         shown[row] = 0.0
         quality = float(self._quality[box] * (1 - shown.max()))
@@ -198,12 +200,11 @@ def _wholeness(regions: Array, size: tuple[int, int]) -> Array:
     """Return the quality of each crop, as far as its size and the image's edges decide."""
     left, top, right, bottom = regions
     width, height = np.maximum(right - left, 1e-9), np.maximum(bottom - top, 1e-9)
-    at_side = np.minimum(left, size[0] - right) < 0.05 * height
-    at_end = np.minimum(top, size[1] - bottom) < 0.05 * height
+    at_side = np.minimum(left, size[0] - right) < _LEVEL * height
     # The share of a whole body's width that shows; and of its height, down to the hips.
     across = np.where(at_side, np.minimum(_SLIM * width / height, 1.0) ** 2 * 0.7, 1.0)
     down = np.minimum(2 * height / (_SLIM * width), 1.0) ** 2
-    down *= np.where(
-        at_side & at_end & (height < size[1] / 2), 0.4, 1.0
-    )  # in a corner, the shape tells nothing
+    # A small, squat box at a side is a head and a shoulder in a corner.
+    in_corner = at_side & (height < size[1] / 2) & (height < _SLIM * width)
+    down *= np.where(in_corner, 0.4, 1.0)
     return np.asarray(between((height - _SMALL) / (_LARGE - _SMALL), 0.0, 1.0) * across * down)

@@ -65,7 +65,7 @@ class Views:
             self.sums[space] = sums
 
 
-class Calibration:
+class Likeness:
     """Turns distances into log-odds, in units of the distance between strangers in this scene."""
 
     def __init__(self) -> None:
