@@ -28,9 +28,10 @@ from vb_tracker_ros.tuning.examples import Example
 _FILE = Path(fitted.__file__)
 _OF_APPEARANCE = re.compile("COLOUR|VECTOR|RETURN|SAME_TRACK")
 # No sequence has the situations that these are for; the tests of their kinds set them.
-_BY_TESTS = ("DUPLICATE_IOU", "FURNITURE_ODDS", "POSTURE_ODDS")
+_BY_TESTS = ("DUPLICATE_IOU", "FURNITURE_ODDS", "FURNITURE_SPOT_ODDS", "POSTURE_ODDS")
 _AT_MOST_ONE = ("SCORE_TRUST", "PINNED_PATIENCE", "COVER_MISSES")
 _STEP, _ODDS_STEP = 0.22, 0.4  # of a number's logarithm, and of log-odds
+_NOISE = 0.3  # HOTA: by this much the mean moves when one crossing goes the other way
 _DETECTOR_RATE = 10.0  # Hz, as the built-in detectors run
 _IMAGE_WIDTH = 400  # enough for colour and the camera's motion
 
@@ -136,12 +137,12 @@ def main() -> None:
     ]
     report = table(["Set", "HOTA at the start", "Fitted on the other fold", "Gain"], rows)
     print(report, knobs.at(point), sep="\n")
-    if after["Mean"] <= before["Mean"]:
+    if after["Mean"] < before["Mean"] + _NOISE:
         print("The fit does not pay on sequences that it has not seen: the values stay.")
     elif not args.dry_run:
         _FILE.write_text(rewritten(_FILE.read_text("utf-8"), knobs.at(point)), "utf-8")
-    if not args.dry_run:
-        publish("fit-appearance" if args.appearance else "fit", report)
+    if not (args.dry_run or args.appearance):
+        publish("fit", report)
 
 
 if __name__ == "__main__":

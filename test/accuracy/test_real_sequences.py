@@ -59,3 +59,7 @@ def test_six_people_in_turn_get_six_ids(data_dir):
     rows = DEFAULT.track(identity.close_up(data_dir, "one-by-one"))
     assert len(set(identity.turn_ids(rows)) - {None}) == 6
     assert identity.count_ids(rows) == 6
+
+
+def test_a_seated_pupil_who_scores_like_a_chair_is_found(data_dir):
+    assert identity.count_ids(Ours().track(Clip.of(data_dir / "classroom", "body"))) == 4

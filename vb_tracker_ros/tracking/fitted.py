@@ -62,7 +62,8 @@ KNOWN_ODDS = -5.0  # for a box that is a known person's over again
 CANDIDATE_PATIENCE = 0.28  # without a box, once missed
 SAME_HEAD_DROP = 0.26  # of a person's height: a box that starts lower may be a child in front
 SAME_HEAD_REACH = 0.5  # a part this near to a person who lacks it is theirs
-FURNITURE_ODDS = 0.55  # what never scores above this is a person only if it moves
+FURNITURE_ODDS = 0.4  # what never scores above this is a person only if it moves
+FURNITURE_SPOT_ODDS = 0.8  # up to which a box on a spot so marked is that furniture again
 
 # Visibility: rates per second
 HIDE = 0.16  # of being hidden, in the open

@@ -192,7 +192,7 @@ class AdaptiveModel:
             log_odds[span] += self._scores[index].log_odds(scores) if scored else UNSCORED
             chance = self._duplicates[index].explain(boxes.corners[:, span], self._is_due)
             if self._furniture:
-                weak = self._guess(index, scores) <= fitted.FURNITURE_ODDS
+                weak = self._guess(index, scores) <= fitted.FURNITURE_SPOT_ODDS
                 bodies = TO_CORNERS[BODY].dot(boxes.places[:, span])
                 on_spot = weak & self._furniture.explain(bodies, frame.time)
                 chance = on_spot if chance is None else np.maximum(chance, on_spot)
