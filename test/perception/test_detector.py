@@ -92,11 +92,15 @@ def test_a_face_model_runs_on_opencv_where_there_is_no_runtime(models_dir, monke
             Detector(settings, pytest.fail)
 
 
-@classic
 @pytest.mark.model
-def test_an_upper_body_that_is_asked_for_is_found_beside_the_networks():
-    parts = ("face", "upper_body", "body")
-    assert Detector(DetectionSettings(parts=parts), pytest.fail).parts == parts
+def test_an_upper_body_that_is_asked_for_is_found_beside_the_networks_or_said_to_be_missing():
+    parts, warnings = ("face", "upper_body", "body"), []
+    found = Detector(DetectionSettings(parts=parts), warnings.append).parts
+    if hasattr(cv2, "HOGDescriptor"):
+        assert (found, warnings) == (parts, [])
+    else:
+        assert found == ("face", "body")
+        assert "no upper_body detector" in warnings[0]
 
 
 @pytest.mark.parametrize("shape", [(1, 1, 3), (2, 9000), (900, 100, 3), (120, 160)])
