@@ -98,7 +98,7 @@ def frames_and_topics_of_a_new_node():
         Player(rig, Scene([Actor([(0, 0, 3)])], 1.0), images=False).play(until=1)
         rig.wait_for(lambda: len(per_id_topics(rig.peer)) == 8)
         frames = {t.child_frame_id for message in transforms for t in message.transforms}
-        names = frames - {"camera_optical_frame"} | set(per_id_topics(rig.peer))
+        names = frames - {"camera_optical_frame", "base_link"} | set(per_id_topics(rig.peer))
         assert rig.transition("deactivate")
         rig.wait_for(lambda: not per_id_topics(rig.peer))
     return names
