@@ -26,7 +26,7 @@ from vb_tracker_ros.tuning import search
 from vb_tracker_ros.tuning.examples import Example
 
 _FILE = Path(fitted.__file__)
-_OF_APPEARANCE = re.compile("COLOUR|VECTOR|RETURN|SAME_TRACK")
+_OF_APPEARANCE = re.compile("COLOUR|VECTOR|RETURN|SAME_TRACK|DETOUR|MIX_UP")
 # No sequence has the situations that these are for; the tests of their kinds set them.
 _BY_TESTS = ("DUPLICATE_IOU", "FURNITURE_ODDS", "FURNITURE_SPOT_ODDS", "POSTURE_ODDS")
 _AT_MOST_ONE = ("SCORE_TRUST", "PINNED_PATIENCE", "COVER_MISSES")

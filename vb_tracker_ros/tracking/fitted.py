@@ -63,7 +63,7 @@ CANDIDATE_PATIENCE = 0.28  # without a box, once missed
 SAME_HEAD_DROP = 0.26  # of a person's height: a box that starts lower may be a child in front
 SAME_HEAD_REACH = 0.5  # a part this near to a person who lacks it is theirs
 FURNITURE_ODDS = 0.4  # what never scores above this is a person only if it moves
-FURNITURE_SPOT_ODDS = 0.8  # up to which a box on a spot so marked is that furniture again
+FURNITURE_SPOT_ODDS = 1.1  # up to which a box on a spot so marked is that furniture again
 
 # Visibility: rates per second
 HIDE = 0.16  # of being hidden, in the open
@@ -102,4 +102,6 @@ VECTOR_SLOPE = 12.0  # log-odds for each such unit
 RETURN_ODDS = -0.5  # that a newcomer is any of those remembered
 SPOT_WITH_VECTORS_ODDS = -2.5  # the place counts for less beside them: strangers use doors too
 COLOUR_WITH_VECTORS = 0.35  # the weight of colour beside them, which says much the same
+DETOUR_TIME = 4.0  # in which someone who has walked out may go round to a door in view
 SAME_TRACK_ODDS = 3.0  # that someone is still the same person after a close encounter
+MIX_UP_TIME = 10.0  # of close encounters and gaps, in which a track passes to somebody else

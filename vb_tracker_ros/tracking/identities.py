@@ -129,7 +129,11 @@ class Identities:
         rival, table, other = self._best(self._likeness(probe, row), eligible)
         # Someone in sight all along may look like nobody known, having turned round.
         stranger = 0.0 if known.doubted else -math.inf
-        if max(rival, stranger) < own + fitted.SAME_TRACK_ODDS:
+        same = fitted.SAME_TRACK_ODDS
+        if known.doubted:
+            unsure = min((frame.time - known.trusted) / fitted.MIX_UP_TIME, 1.0)
+            same = min(same, -math.log(math.expm1(unsure + 1e-9)))
+        if max(rival, stranger) < own + same:
             return own > max(rival, stranger) or len(known.recent) == MAX_RECENT
         if not known.doubted and (rival < _DOUBTFUL[1] or people.id[row] == self.locked):
             return True

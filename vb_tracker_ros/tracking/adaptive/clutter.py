@@ -15,6 +15,9 @@ from vb_tracker_ros.tracking.arrays import Array, iou, near_pairs
 EXPLAINED = 8.0
 """Log-odds that a box loses when it surely is a duplicate or furniture."""
 
+STOOD_STILL = 1.0
+"""Seconds after which a weak box that has not moved is furniture."""
+
 _NEAR_COPY = 0.75  # the IoU of two boxes that non-maximum suppression, at 0.7 or less, never leaves
 _REPEATS = 0.05  # the share of such boxes from which a detector is taken to have no suppression
 _SOFTNESS = 0.05  # of IoU, over which the doubt about a box sets in
@@ -55,23 +58,40 @@ class Duplicates:
 
 
 class Furniture:
-    """The spots on which something has stood still, and never scored like a person."""
+    """The spots on which something has stood still, and never scored like a person.
+
+    A box near the detector's threshold comes and goes, so the time is added up over its visits.
+    """
 
     def __init__(self) -> None:
-        self._corners, self._seen = np.empty((4, 0)), np.empty(0)
+        self._corners, self._seen, self._stood = np.empty((4, 0)), np.empty(0), np.empty(0)
+        self._marked = np.empty(0, np.intp)
 
     def __len__(self) -> int:
-        return len(self._seen)
+        return len(self._marked)
 
-    def add(self, corners: Array, time: float) -> None:
-        """Mark the spots of 4 x M bodies."""
-        self._corners = np.hstack((self._corners, corners))[:, -_MAX_SPOTS:]
-        self._seen = np.append(self._seen, [time] * corners.shape[1])[-_MAX_SPOTS:]
+    def add(self, corners: Array, stood: Array, time: float) -> None:
+        """Note that 4 x M lifeless bodies have `stood` for so many more seconds."""
+        same = iou(self._corners[:, :, None], corners[:, None]) > _SAME_SPOT
+        new = ~same.any(axis=0)
+        self._seen[same.any(axis=1)] = time
+        self._corners = np.hstack((self._corners, corners[:, new]))
+        self._seen = np.append(self._seen, np.full(np.count_nonzero(new), time))
+        self._stood = np.append(self._stood + (same * stood).max(axis=1), stood[new])
+        self._forget(time)
 
     def explain(self, corners: Array, time: float) -> Array:
-        """Return which of 4 x K weak bodies lie on a spot, and forget the spots long empty."""
-        on_spot = iou(self._corners[:, :, None], corners[:, None]) > _SAME_SPOT
-        self._seen[on_spot.any(axis=1)] = time
-        if not (kept := self._seen > time - _SPOT_LASTS).all():
-            self._corners, self._seen = self._corners[:, kept], self._seen[kept]
+        """Return which of 4 x K bodies lie on a marked spot."""
+        on_spot = iou(self._corners[:, self._marked, None], corners[:, None]) > _SAME_SPOT
+        self._seen[self._marked[on_spot.any(axis=1)]] = time
+        if self._seen.min() <= time - _SPOT_LASTS:
+            self._forget(time)
         return np.asarray(on_spot.any(axis=0))
+
+    def _forget(self, time: float) -> None:
+        """Drop the spots long empty; past the limit, those that have stood the least."""
+        kept = (self._seen > time - _SPOT_LASTS).nonzero()[0]
+        kept = kept[self._stood[kept].argsort(kind="stable")[-_MAX_SPOTS:]]
+        self._corners, self._seen = self._corners[:, kept], self._seen[kept]
+        self._stood = self._stood[kept]
+        self._marked = (self._stood > STOOD_STILL).nonzero()[0]

@@ -31,7 +31,6 @@ _LEARN_EVERY = 7  # frames: a prime, so that detectors which take turns all get 
 _SURVEY_AT = (0, 3)  # of those frames
 # Indexed by the streak (the last is NEVER), if the detector did not run, missed, or found them.
 _NEXT_STREAK = np.array([[0, 1, 2, 3, NEVER], [0, 0, 0, 0, NEVER], [1, 2, 3, 3, 1]])
-_STOOD_STILL = 1.0  # seconds after which a weak candidate who has not moved marks a spot
 _PAN = 0.2  # image widths a second at which it is the camera, not the person, that leaves
 
 
@@ -52,7 +51,7 @@ class AdaptiveModel:
         self._stretch = 1.0
         self._frames = 0
         self._is_due = True
-        self._twins_due = -np.inf
+        self._twins_due = self._furniture_sought = -np.inf
         self.configure(settings, detectors)
 
     def configure(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
@@ -232,10 +231,16 @@ class AdaptiveModel:
 
     def _find_furniture(self, people: AdaptivePeople, time: float) -> None:
         """Mark the spots of the lifeless. An id is taken back if the scores' scale was misread."""
-        rows = (~people.moved & (people.last_seen - people.first_seen > _STOOD_STILL)).nonzero()[0]
+        age = people.last_seen - people.first_seen
+        stood = np.minimum(age, people.last_seen - self._furniture_sought)
+        self._furniture_sought = time
+        rows = (~people.moved & (stood > 0)).nonzero()[0]
         if len(rows) and len(rows := rows[~self._are_lifelike(people, rows)]):
             places = np.concatenate((people.mean[VALUE, :2], people.scales[:2]))
-            self._furniture.add(TO_CORNERS[BODY].dot(places[:, rows]), time)
+            is_proven = age[rows] > clutter.STOOD_STILL
+            stood = np.where(is_proven, age[rows], stood[rows])
+            self._furniture.add(TO_CORNERS[BODY].dot(places[:, rows]), stood, time)
+            rows = rows[is_proven]
             people.id[rows], people.seen[rows], people.last_seen[rows] = 0, 0, -np.inf
 
     def _learn(

@@ -62,7 +62,10 @@ def log_odds(
     is_clear = known and (known.views or any(crop.quality >= CLEAR for crop in known.recent))
     anyhow, odds = odds, odds + np.log(lingers + _DOORWAY)
     by_place = odds + fitted.SPOT_WITH_VECTORS_ODDS if is_clear else anyhow
-    by_vectors = np.logaddexp(by_place, 0.0) + likeness
+    # Whoever left by an edge needs time to go round to a door in the midst of the view.
+    detour = fitted.DETOUR_TIME * (1 - stayed) * min(max(people.last_margin[row], 0.0), 1.0)
+    elsewhere = np.log(-np.expm1(-np.square((away + 1e-6) / (detour + 1e-6))))
+    by_vectors = np.logaddexp(by_place, elsewhere) + likeness
 
     if people.look_weight[:, row].any():
         alike, vivid = colour.resemblance(people, row, dormant, stretch)
