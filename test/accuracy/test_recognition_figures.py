@@ -26,8 +26,8 @@ def test_one_person_who_keeps_leaving_has_one_id(data_dir):
     assert identity.count_ids(OURS.track(Clip.of(data_dir / "WiseNET-2-3", "nano"))) == 1
 
 
-def test_most_of_fourteen_strangers_through_one_door_get_their_own_ids(data_dir):
-    assert identity.count_ids(OURS.track(Clip.of(data_dir / "WiseNET-5-1", "nano"))) >= 11
+def test_fourteen_strangers_through_one_door_get_their_own_ids(data_dir):
+    assert identity.count_ids(OURS.track(Clip.of(data_dir / "WiseNET-5-1", "nano"))) >= 13
 
 
 def test_six_people_in_dark_clothes_get_six_ids(data_dir):

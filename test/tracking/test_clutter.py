@@ -33,6 +33,15 @@ def test_a_chair_in_an_empty_room_is_nobody(scale, seed):
     assert not any(run(lambda time, random: chair(random, SCALES[scale]), 20, seed))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_chair_that_flickers_and_then_scores_a_little_better_is_nobody(seed):
+    def boxes(time, random):
+        score = 0.63 if time > 9 else random.uniform(0.3, 0.45)
+        return [[500, 300, 570, 420, score]] * (time % 1.5 < 0.7)
+
+    assert not any(run(boxes, 12, seed))
+
+
 def test_walking_past_a_chair_does_not_bring_it_to_life():
     def boxes(time, random):
         return chair(random) + [parts(200 + 100 * (time - 3))["body"]] * (3 < time < 7.5)

@@ -67,11 +67,32 @@ def test_the_targets_id_waits_for_a_clear_view(look, expected):
     assert set(room.walk(IN_LEFT, look)) == {expected}
 
 
+@pytest.mark.parametrize(("away", "expected"), [(0.4, 2), (6, 1)])
+def test_a_look_alike_at_a_door_in_view_is_the_leaver_only_if_there_was_time(away, expected):
+    room = Room()
+    room.walk([*IN_LEFT, *OUT_LEFT], ANN)
+    for _ in range(round(away * RATE)):
+        room.show()
+    assert room.walk([450] * 15, 0.75 * ANN + BOB)[-1] == expected
+
+
 def test_two_who_meet_and_turn_back_do_not_swap():
     room = Room()
     for gap in [*range(200, 0, -10), *range(0, 201, 10)]:
         persons = room.show((320 - gap, ANN), (321 + gap, BOB))
     assert ids(persons) == [1, 2]
+
+
+@pytest.mark.parametrize(("seconds", "expected"), [(0.5, 1), (8, 3)])
+def test_a_track_vouches_for_a_faint_likeness_after_a_short_encounter_only(seconds, expected):
+    room = Room()
+    for x in [*[150] * 30, *range(150, 411, 13)]:
+        room.show((x, ANN), (450, CAT))
+    for _ in range(round(seconds * RATE)):
+        room.show((410, CAT), (450, CAT))
+    for x in [*range(410, 150, -13), *[150] * 30]:
+        persons = room.show((x, 0.4 * ANN + BOB), (450, CAT))
+    assert ids(persons) == [expected, 2]
 
 
 def test_two_who_change_places_unseen_keep_their_ids():
