@@ -1,4 +1,4 @@
-# The dance-yolox set, on boxes alone. A search found nothing better than the defaults.
+# The dance-yolox set, on boxes alone. No settings that were tried beat the defaults.
 /**:
   ros__parameters:
     model: default

@@ -36,11 +36,12 @@ def untuned(bench: Bench) -> str:
 
 
 def held_out(bench: Bench) -> str:
-    """The same, on the sequences that the defaults were not fitted to."""
+    """No config, against the best peer, tuned or not, where the defaults were not fitted."""
     duels = {}
-    for name, each in PEER_SETS.items():
-        if clips := [clip for clip in each.clips(bench.data) if clip.folder.name in HELD_OUT]:
+    for name, tuned_peer in tuned_peers().items():
+        if clips := [c for c in PEER_SETS[name].clips(bench.data) if c.folder.name in HELD_OUT]:
             peers = {peer.name: bench.score(peer, clips) for peer in _AT_DEFAULTS}
+            peers[f"{tuned_peer.name}, tuned"] = bench.score(tuned_peer, clips)
             duels[name] = bench.score(Ours(), clips), peers
     return _duel(duels)
 
