@@ -26,7 +26,7 @@ class Boxmot(NamedTuple):
 
     def identity(self) -> object:
         """All that the result depends on, other than the clip."""
-        return "boxmot", VERSION, self.name, self.memory
+        return "boxmot, configured", VERSION, self.name, self.memory
 
     def track(self, clip: Clip) -> np.ndarray:
         """Run it."""
@@ -49,11 +49,15 @@ class Boxmot(NamedTuple):
         return np.array(sorted(rows)).reshape(-1, mot.CONFIDENCE + 1)
 
     def _start(self, rate: float) -> Any:
+        """With the defaults that boxmot's own command uses, which beat its constructors'."""
         from boxmot import BotSort, StrongSort
+        from boxmot.trackers.config import load_tracker_defaults
 
-        frames = round(self.memory * rate) or 30
+        frames = round(self.memory * rate)
         if self.name == "BoT-SORT":
-            return BotSort(use_cmc=False, track_buffer=frames, max_age=frames)
-        tracker = StrongSort(max_age=frames)
+            memory = {"track_buffer": frames, "max_age": frames} if frames else {}
+            return BotSort(**load_tracker_defaults("botsort") | memory | {"use_cmc": False})
+        memory = {"max_age": frames} if frames else {}
+        tracker = StrongSort(**load_tracker_defaults("strongsort") | memory)
         tracker.cmc = None
         return tracker
