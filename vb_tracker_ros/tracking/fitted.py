@@ -98,7 +98,7 @@ COLOUR_VIVID_ODDS = 4.6  # more in a coloured top, or for someone who never walk
 
 # Learned appearance
 VECTOR_EVEN = 0.8  # the distance, over that of strangers, that speaks neither for nor against
-VECTOR_SLOPE = 12.0  # log-odds for each such unit
+VECTOR_SLOPE = 14.0  # log-odds for each such unit
 RETURN_ODDS = -0.5  # that a newcomer is any of those remembered
 SPOT_WITH_VECTORS_ODDS = -2.5  # the place counts for less beside them: strangers use doors too
 COLOUR_WITH_VECTORS = 0.35  # the weight of colour beside them, which says much the same
