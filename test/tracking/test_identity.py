@@ -54,6 +54,18 @@ def test_leaving_left_and_returning_right(model, away):
     assert first == again == {1}
 
 
+@pytest.mark.parametrize(("margin", "is_woken"), [(-0.1, True), (0.1, False)])
+def test_in_the_papers_model_near_misses_do_not_add_up_to_a_return(margin, is_woken):
+    exact_match = 0.25 * Settings().paper.appearance_rate
+    tracker = Tracker(SIZE, settings=Settings(model="paper", wake_evidence=exact_match + margin))
+    image = picture(*((x, *RED) for x in (100, 320, 540)))
+    for step in range(10):
+        tracker.update(step / RATE, bodies(100, 320, 540), image)
+    again, _ = walk(tracker, wait(tracker, 1, 30), [320] * 10, RED)
+    assert len(again) == 1
+    assert (again < {1, 2, 3}) == is_woken
+
+
 @pytest.mark.parametrize("away", [0.5, 2, 30])
 @pytest.mark.parametrize(("first", "second"), [(RED, BLUE), (BLACK, WHITE)])
 def test_a_stranger_entering_where_someone_left(away, first, second):

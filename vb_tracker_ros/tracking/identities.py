@@ -82,7 +82,8 @@ class Identities:
     def name(self, born: Array, frame: Frame, needed: float) -> None:
         """Give each newcomer the id of the sleeper whom they match, or a new one; best first."""
         rows = born.tolist()
-        if len(rows) > 1 and len(self._gallery.people) + np.count_nonzero(self._people.id):
+        has_known = len(self._gallery.people) + np.count_nonzero(self._people.id)
+        if len(rows) > 1 and has_known and self._model.pools_sleepers:
             rows.sort(key=lambda row: -self._best_sleeper(row, frame)[0])
         for row in rows:
             odds, table, former = self._best_sleeper(row, frame)
@@ -218,7 +219,8 @@ class Identities:
         joined = np.where(np.concatenate(eligible), np.concatenate(odds), np.nan)
         at = int(np.nan_to_num(joined, copy=False, nan=-np.inf, neginf=-np.inf).argmax())
         table = self._people if at < len(self._people) else self._gallery.people
-        total = np.logaddexp.reduce(joined) if joined[at] > -np.inf else -np.inf
+        is_pooled = self._model.pools_sleepers and joined[at] > -np.inf
+        total = np.logaddexp.reduce(joined) if is_pooled else joined[at]
         return float(total), table, at if table is self._people else at - len(self._people)
 
     def _hesitates(self, row: int, odds: float, frame: Frame, is_target: bool) -> bool:

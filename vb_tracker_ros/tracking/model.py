@@ -35,6 +35,8 @@ class Model(Protocol):
     log_sizes: bool
     """Whether the state holds the logarithms of width and height."""
     moves_with_camera: bool
+    pools_sleepers: bool
+    """Whether all sleepers' odds add up to those of a return. If not, the nearest decides alone."""
     steps_per_second: float
     """Of the state's velocity."""
 

@@ -38,6 +38,7 @@ class AdaptiveModel:
     """See docs/reference/model.md."""
 
     log_sizes = True
+    pools_sleepers = True
     steps_per_second = 1.0
 
     def __init__(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:

@@ -26,6 +26,7 @@ class PaperModel:
 
     log_sizes = False
     moves_with_camera = False
+    pools_sleepers = False
 
     def __init__(self, settings: Settings, detectors: Sequence[DetectorSettings]) -> None:
         self._clutter: list[birth.Clutter] = []
