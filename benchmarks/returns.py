@@ -60,7 +60,7 @@ def clips(data: Path, cache: Cache) -> list[Clip]:
 
 
 def unseen_clips(data: Path, cache: Cache) -> list[Clip]:
-    """Blackouts of other people, places and detectors, which recognition was not fitted to."""
+    """Blackouts of other people, places and detectors, which recognition was only checked on."""
     return [
         _blackout([Clip.of(data / name, detector)], cache) for name, detector in _UNSEEN.items()
     ]
