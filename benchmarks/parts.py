@@ -32,7 +32,8 @@ USES = {
     "Body and face (default)": (("face", "body"), _RATE),
     "Body": (("body",), _RATE),
     "All three; the upper body cut from the body": (PARTS, _RATE),
-    "Body and face, more often": (("face", "body"), 0.0),
+    "Body and face, on every frame": (("face", "body"), 0.0),
+    "Body and face, more often": (("face", "body"), _RATE * 2),
     "Body and face, less often": (("face", "body"), _RATE / 2),
 }
 Tracks = dict[str, np.ndarray]

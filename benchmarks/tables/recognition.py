@@ -32,7 +32,7 @@ def returns_set(bench: Bench) -> str:
 
 
 def unseen_returns(bench: Bench) -> str:
-    """The same on sequences that played no part in recognition's fit."""
+    """The same on sequences that recognition was only checked on."""
     return _returns(bench, returns.unseen_clips(bench.data, bench.cache))
 
 

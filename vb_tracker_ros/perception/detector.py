@@ -46,7 +46,7 @@ class DetectionSettings(Checked):
         unit="px", range=(128, 2160), live=False,
     )  # fmt: skip
     rate: float = setting(
-        8.0, "At most this many runs for each second of video; 0 is every frame.",
+        5.0, "At most this many runs for each second of video; 0 is every frame.",
         unit="Hz", range=(0.0, 1000.0), live=False,
     )  # fmt: skip
 
