@@ -2,9 +2,9 @@
 TUD-Stadtmitte, three parts, images: 65.0
 PETS09-S2L1, acf: 60.3
 ETH-Sunnyday, frcnn, images: 56.8
-MOT17-09, fused: 60.7
+MOT17-09, fused: 59.9
 MOT17-13-val, yolox: 63.7
 dancetrack0018, yolox: 86.9
 party, boxes: 73.8
 party, images: 87.4
-party, paper model: 60.7
+party, paper model: 60.2
