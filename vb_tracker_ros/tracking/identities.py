@@ -23,7 +23,7 @@ from vb_tracker_ros.tracking.recognition.crops import (
 from vb_tracker_ros.tracking.recognition.views import Likeness, Views
 
 _DOUBTFUL = (-2.0, 1.0)  # log-odds between which a better look may settle it
-_SURE = 2.0  # log-odds for which an id that has been published is given up
+_SURE = 3.0  # log-odds, 20 to 1, to give up a published id, or to wake one without a clear view
 _LONGEST_WAIT = 0.6  # seconds for such a look
 _MIXED_UP = 3.0  # seconds for which a wrong id is taken to have been wrong, at least
 _ARRIVALS, _PRIOR = 20, 2.0  # over which the share of returns is taken, and assumed of each kind
