@@ -111,7 +111,7 @@ class Source:
         facts = [f"{self.messages} messages"]
         if self.publishers is not None:
             facts.insert(0, f"{self.publishers} publishers")
-        if self.kind is Kind.DETECTIONS:
+        if self.classes:
             facts.append(f"class ids seen {sorted(self.classes)}")
         counts = {**self.counts, **self.tracker_drops}
         facts += [f"{count} {what}" for what, count in counts.items()] or ["0 dropped"]
