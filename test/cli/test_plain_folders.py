@@ -29,7 +29,7 @@ def pictures(here):
 
 
 @pytest.mark.parametrize(
-    ("options", "runs"), [("", 16), ("--detect-rate 5", 10), ("--detect-rate 0", 60)]
+    ("options", "runs"), [("", 10), ("--detect-rate 8", 16), ("--detect-rate 0", 60)]
 )
 def test_rows_come_for_every_frame_at_any_rate(pictures, succeeds, monkeypatch, options, runs):
     calls, detect = [], Detector.detect
