@@ -193,4 +193,7 @@ def test_the_window_shows_the_camera_until_q(here):
                 assert process.wait(60) == 0
         finally:
             screen.terminate()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                screen.wait(10)
+            screen.kill()
     assert "tracked " in said()
