@@ -11,6 +11,7 @@ pytest.importorskip("trackeval")
 
 from benchmarks import identity, returns
 from benchmarks.bench import compare
+from benchmarks.cache import Cache
 from benchmarks.contenders import Ours
 from benchmarks.sets import Clip
 from vb_tracker_ros.cli.main import main
@@ -38,6 +39,14 @@ def test_six_people_in_dark_clothes_get_six_ids(data_dir):
 def test_a_followed_person_keeps_their_id_through_two_occlusions(data_dir):
     clip = Clip.of(data_dir / "OCL-room", "nano")
     assert len(set(returns.target_ids(clip, OURS.track(clip)))) == 1
+
+
+def test_by_colour_alone_a_near_tie_waits_so_that_most_returns_are_kept(data_dir, tmp_path):
+    kept = 0
+    for clip in returns.clips(data_dir, Cache(tmp_path)):
+        comparison = compare(clip, Ours(images=True).track(clip))
+        kept += returns.visits(comparison, read_sequence(clip.folder).frame_rate).kept
+    assert kept >= 28  # of 53; deciding after three boxes keeps 26
 
 
 def test_a_chair_and_a_table_are_nobody(data_dir):

@@ -152,7 +152,8 @@ class AdaptiveModel:
 
     def hesitates(self, people: AdaptivePeople, row: int, odds: float) -> bool:
         lacking = 1 - people.look_weight[:, row].max() / colour.ENOUGH_BOXES
-        return bool(0 < lacking < 1 and -fitted.COLOUR_VIVID_ODDS * lacking < odds <= 0)
+        doubt = max(fitted.COLOUR_VIVID_ODDS * lacking, 1.0)  # a near tie gets twice the boxes
+        return bool(-1 < lacking < 1 and -doubt < odds <= 0)
 
     def reunite(
         self, people: AdaptivePeople, row: int, dormant: AdaptivePeople, former: int
